@@ -1,0 +1,1 @@
+"""Measurements of speed and memory. Run each alone, as `python -m benchmarks.NAME`."""

@@ -1,0 +1,1 @@
+"""The schema, the validated `Case`, and its numbers as arrays."""

@@ -1,0 +1,80 @@
+"""One column of cells, checked against its declaration and given its type."""
+
+import numpy as np
+import pandas as pd
+
+from flpcore import words
+from flpcore.case.schema import Field
+
+# Beyond this the solver takes a number for infinity.
+LARGEST = 1e15
+
+_FLAGS = dict.fromkeys(("true", "yes", "y", "1"), 1.0) | dict.fromkeys(("false", "no", "n", "0"), 0.0)
+
+# The cells at fault, what is wrong with them, and the remedy.
+Fault = tuple[pd.Series, str, str]
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    """Trimmed text, NaN where empty. A spreadsheet's 7.0 is '7'."""
+    if not isinstance(cells.dtype, pd.StringDtype):
+        whole = [int(c) if isinstance(c, float) and c.is_integer() else c for c in cells]
+        cells = pd.Series(whole, index=cells.index, dtype=object)
+    text = cells.astype("str").str.strip()
+    return text.where(text != "")
+
+
+def convert(cells: pd.Series, field: Field) -> tuple[pd.Series, list[Fault]]:
+    """Numbers and flags become floats, all else text. Empty cells are NaN."""
+    if field.is_numeric:
+        return _numbers(cells, field)
+    text = as_text(cells)
+    if field.kind == "flag":
+        flags = text.str.lower().map(_FLAGS).astype(float)
+        return flags, [(text.notna() & flags.isna(), "is neither true nor false", "Write true or false.")]
+    if field.kind == "choice":
+        chosen = text.str.lower().str.replace(" ", "_")
+        remedy = f"Write {words.listing(field.choices, joiner='or')}."
+        return chosen, [(text.notna() & ~chosen.isin(field.choices), "is not a known choice", remedy)]
+    return text, []
+
+
+def _numbers(cells: pd.Series, field: Field) -> tuple[pd.Series, list[Fault]]:
+    if pd.api.types.is_float_dtype(cells) or pd.api.types.is_integer_dtype(cells):
+        numbers, given = cells.astype(float), cells.notna()
+    else:
+        text = as_text(cells)
+        given = text.notna()
+        digits = text.str.removesuffix("%").str.strip()
+        # `astype` rounds correctly, where `to_numeric` can be a digit off.
+        numbers = digits.where(pd.to_numeric(digits, errors="coerce").notna()).astype(float)
+        numbers = numbers.where(~text.str.endswith("%"), numbers / 100)
+    if field.default == np.inf:
+        given &= numbers != np.inf
+        numbers = numbers.where(given)
+    faults = [
+        (given & numbers.isna(), "is not a number", "Write a plain number, such as 1250.5."),
+        (
+            numbers.abs() >= LARGEST,
+            "is too large",
+            "Use a larger unit, or leave the cell empty for no limit.",
+        ),
+    ]
+    if field.kind == "whole":
+        faults.append((numbers.notna() & (numbers != numbers.round()), "is not a whole number", "Round it."))
+    return numbers, faults + _range_faults(numbers.where(numbers.abs() < LARGEST), field)
+
+
+def _range_faults(numbers: pd.Series, field: Field) -> list[Fault]:
+    hint = " Write a rate as 0.09 or 9%." if field.kind == "fraction" else ""
+    limits = (
+        (field.minimum, numbers.lt, "is too small", "at least"),
+        (field.above, numbers.le, "is too small", "above"),
+        (field.maximum, numbers.gt, "is too large", "at most"),
+        (field.below, numbers.ge, "is too large", "below"),
+    )
+    return [
+        (breaks(limit), fault, f"It must be {relation} {limit:g}.{hint}")
+        for limit, breaks, fault, relation in limits
+        if limit is not None
+    ]

@@ -1,0 +1,1 @@
+"""Loans, statements and value: plain arithmetic, with no solver."""

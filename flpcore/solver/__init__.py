@@ -1,0 +1,1 @@
+"""HiGHS, and the process that it runs in."""

@@ -1,0 +1,1 @@
+"""Outlets opened, closed and resized against rivals."""

@@ -1,0 +1,1 @@
+"""The cheapest network, in modules and over time."""

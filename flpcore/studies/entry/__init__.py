@@ -1,0 +1,1 @@
+"""One design of plants, depots and acquisitions for every scenario."""

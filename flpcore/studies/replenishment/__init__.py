@@ -1,0 +1,1 @@
+"""Branches assigned to centres by the trips that their orders cause."""

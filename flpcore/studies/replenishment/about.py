@@ -1,0 +1,12 @@
+"""The replenishment study's entry in the registry."""
+
+from flpcore.studies.registry import Study
+from flpcore.studies.replenishment.checks import input_problems
+
+STUDY = Study(
+    name="replenishment",
+    title="Replenishment",
+    question="Which centre should supply each branch, and when does it pay back?",
+    objective_label="Total cost",
+    check=input_problems,
+)

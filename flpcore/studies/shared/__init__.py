@@ -1,0 +1,1 @@
+"""Rules and checks that are the same in several studies."""

@@ -1,0 +1,1 @@
+"""Sites and financing chosen together, for the highest adjusted present value."""

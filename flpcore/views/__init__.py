@@ -1,0 +1,1 @@
+"""Plans as sentences, figures, tables and maps, shared by pages and reports."""
