@@ -1,6 +1,7 @@
 """Files in, `Case` out."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -9,7 +10,14 @@ from flpcore.case.build import RawTable, build_case
 from flpcore.case.case import Case
 
 
-def read_case(*paths: str | os.PathLike[str]) -> Case:
+def read_case(
+    *paths: str | os.PathLike[str],
+    tables: Mapping[str, str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sum_duplicates: bool = False,
+) -> Case:
     """Read canonical CSV files, or folders of them. Raises `InputError` with every problem found."""
     files = [
         file
