@@ -30,7 +30,10 @@ class Progress:
 class Job:
     """Starts at once, and is kept up to date by a thread. `plan` is the best audited plan so far."""
 
-    def __init__(self, task: Callable[[Run], Plan | None], time_limit: float, gap: float) -> None:
+    def __init__(
+        self, task: Callable[[Run], Plan | None], time_limit: float, gap: float, started: float | None = None
+    ) -> None:
+        """`started` is the `time.monotonic()` from which the limit counts, if that is not now."""
         self.time_limit = time_limit
         self.stage = "Starting"
         self.plan: Plan | None = None
@@ -38,14 +41,15 @@ class Job:
         self.error: Exception | None = None
         self.died = False
         self.stopped = False
-        self._started = time.monotonic()
+        self._started = time.monotonic() if started is None else started
         self._ended: float | None = None
         self._ending = False
         self._process = _start_worker()
-        self._timer = threading.Timer(time_limit * (1 + _GRACE_SHARE) + _GRACE_SECONDS, self._end)
+        seconds_left = time_limit - self.seconds
+        self._timer = threading.Timer(seconds_left + time_limit * _GRACE_SHARE + _GRACE_SECONDS, self._end)
         self._timer.daemon = True
         self._timer.start()
-        order = (task, time.time() + time_limit, gap)
+        order = (task, time.time() + seconds_left, gap)
         self._listener = threading.Thread(target=self._listen, args=(order,), daemon=True)
         self._listener.start()
 

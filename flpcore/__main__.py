@@ -1,0 +1,3 @@
+from flpcore.cli import main
+
+main()

@@ -1,0 +1,158 @@
+"""The `flp` command."""
+
+import json
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from flpcore import __version__, words
+from flpcore.case.demand import demand_rows
+from flpcore.cli_input import CasePaths, pairs
+from flpcore.intake.reader import read_case
+from flpcore.plan import Plan
+from flpcore.problems import InputError, Problem, SolveError
+from flpcore.reports import files
+from flpcore.solver.run import DEFAULT_GAP, DEFAULT_TIME_LIMIT
+from flpcore.studies.solving import StudyJob
+
+FAILED, BAD_INPUT, IMPOSSIBLE, OUT_OF_TIME = 1, 2, 3, 4
+_PROGRESS_EVERY_SECONDS = 2.0
+
+commands = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the console's code page lacks must not end the command.
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    commands(prog_name="flp")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(__version__)
+        raise typer.Exit
+
+
+@commands.callback()
+def _root(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """Facility Planner: which facilities to open, when, how to pay for them, and what that is worth."""
+
+
+@commands.command()
+def app(
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="By default 8501, or the next free.")
+    ] = None,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+) -> None:
+    """Open the dashboard."""
+    from flpcore.ui.launch import serve
+
+    serve(host, port, open_browser=sys.stdout.isatty())
+
+
+@commands.command()
+def check(paths: CasePaths, as_json: AsJson = False) -> None:
+    """Read and validate a case."""
+    report: dict[str, Any] = {"customers": 0, "sites": 0, "periods": 0, "total_demand": 0, "notes": []}
+    with _refusals(report if as_json else None):
+        case = read_case(*paths)
+    report = {
+        "customers": len(case.table("customers")),
+        "sites": len(case.table("sites")),
+        "periods": case.periods,
+        "total_demand": float(demand_rows(case)["demand"].sum()),
+        "problems": [problem.to_dict() for problem in case.problems],
+        "notes": list(case.notes),
+    }
+    if as_json:
+        print(json.dumps(report))
+        return
+    counts = [words.count(report[f"{noun}s"], noun) for noun in ("customer", "site", "period")]
+    print(f"{', '.join(counts)}; total demand {words.amount(report['total_demand'])}.", *case.notes, sep="\n")
+    _tell(case.problems)
+
+
+@commands.command()
+def solve(
+    paths: CasePaths,
+    study: Annotated[str | None, typer.Option(help="Overrides the case's own.")] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a setting.")
+    ] = None,
+    time_limit: Annotated[float, typer.Option(help="Seconds for the whole command.")] = DEFAULT_TIME_LIMIT,
+    gap: Annotated[float, typer.Option(help="Stop once proven this close to the best.")] = DEFAULT_GAP,
+    as_json: AsJson = False,
+    out: Annotated[list[Path] | None, typer.Option(help=f"Write {files.KINDS}.")] = None,
+) -> None:
+    """Find the best plan. Ctrl+C stops, and keeps the best so far."""
+    started = time.monotonic()
+    with _refusals({} if as_json else None):
+        files.check_targets(out or [], paths)
+        overrides = pairs("--set", settings) | ({"study": study} if study else {})
+        case = read_case(*paths).with_settings(**overrides)
+        plan = _follow(StudyJob(case, time_limit, gap, started))
+    _tell(plan.problems)
+    print(plan.to_json() if as_json else files.plain_text(case, plan))
+    with _refusals(None):
+        for path in out or []:
+            files.write_plan(case, plan, path)
+    raise typer.Exit({"infeasible": IMPOSSIBLE, "no_plan": OUT_OF_TIME}.get(plan.status, 0))
+
+
+@commands.command()
+def template(
+    study: Annotated[str, typer.Argument(help="value, cost, entry, replenishment or competition.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE.xlsx", help="Must not exist yet.")],
+) -> None:
+    """Write a filled-in workbook to start from."""
+    with _refusals(None):
+        files.write_template(study, file)
+    print(f"Wrote {file}.", file=sys.stderr)
+
+
+def _follow(job: StudyJob) -> Plan:
+    shown = ""
+    try:
+        while not job.wait(_PROGRESS_EVERY_SECONDS):
+            line = _progress(job.stage, job.plan)
+            if line != shown:
+                print(f"{job.seconds:5.0f} s  {line}", file=sys.stderr)
+            shown = line
+    except KeyboardInterrupt:
+        job.stop()
+    return job.result()
+
+
+def _progress(stage: str, plan: Plan | None) -> str:
+    if plan is None or plan.objective is None:
+        return stage
+    proof = "" if plan.gap is None else f", at most {words.percent(plan.gap, 2)} from the best possible"
+    return f"{stage}; best so far {words.amount(plan.objective)}{proof}"
+
+
+def _tell(problems: Iterable[Problem]) -> None:
+    for problem in problems:
+        print(f"{problem.severity}: {problem}", file=sys.stderr)
+
+
+@contextmanager
+def _refusals(json_report: dict[str, Any] | None) -> Iterator[None]:
+    """Ends the command with a message and its exit status, and with the problems as JSON if that was asked for."""
+    try:
+        yield
+    except (InputError, SolveError) as error:
+        problems = error.problems if isinstance(error, InputError) else (Problem(str(error)),)
+        _tell(problems)
+        if json_report is not None:
+            print(json.dumps(json_report | {"problems": [problem.to_dict() for problem in problems]}))
+        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
