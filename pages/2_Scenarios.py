@@ -1,0 +1,6 @@
+"""The Scenarios page."""
+
+from flpcore.ui.frame import page
+
+with page("Scenarios"):
+    pass

@@ -1,0 +1,6 @@
+"""The Results page."""
+
+from flpcore.ui.frame import page
+
+with page("Results"):
+    pass
