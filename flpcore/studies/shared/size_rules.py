@@ -1,0 +1,73 @@
+"""Which sizes a site may have over time, and the audit of a schedule. Size 0 is closed.
+
+A candidate opens at most once and never closes; an existing site closes at most once and never reopens.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from flpcore.case import arrays
+from flpcore.case.arrays import Flags, Ints
+from flpcore.case.case import Case
+from flpcore.studies.shared.audit import require
+
+
+@dataclass(frozen=True)
+class SizeRules:
+    """Periods are array positions here. `initial` is [site], the size before the first period.
+
+    `allowed[site, step, before, after]` marks the pairs of sizes that can occur at `decisions[step]`, staying
+    the same included. `step_of[period]` is the last step taken by then.
+    """
+
+    initial: Ints
+    decisions: Ints
+    step_of: Ints
+    allowed: Flags
+
+    @property
+    def possible(self) -> Flags:
+        """[site, size, period]: the sizes that a site can have, 0 included."""
+        return self.allowed.any(axis=2).transpose(0, 2, 1)[:, :, self.step_of]
+
+    def before(self, size: Ints) -> Ints:
+        """[site, period]: a schedule's sizes one period earlier."""
+        return np.column_stack([self.initial, size[:, :-1]])
+
+
+def size_rules(
+    case: Case, counts: Ints, decisions: Iterable[int] | None = None, earliest_closing: int = 0
+) -> SizeRules:
+    """The rules for sites with `counts[site]` sizes each. Sizes change in `decisions`, by default in any period."""
+    steps = np.arange(case.periods) if decisions is None else np.unique([0, *decisions])
+    existing = arrays.texts(case, "sites", "status") == "existing"
+    force = arrays.texts(case, "sites", "force")
+    initial = np.where(existing, arrays.values(case, "sites", "initial_size"), 0).astype(np.int64)
+    sizes = np.arange(max(counts.max(initial=1), initial.max(initial=0)) + 1)
+    allowed = np.zeros((len(counts), len(steps), len(sizes), len(sizes)), dtype=bool)
+    reached = sizes == initial[:, None]
+    for step, period in enumerate(steps):
+        must_run = (force == "open") | (existing & (period < earliest_closing))
+        pairs = reached[:, :, None] & (sizes <= counts[:, None])[:, None, :]
+        pairs[existing, 0, 1:] = False
+        pairs[~existing, 1:, 0] = False
+        pairs[must_run, :, 0] = False
+        pairs[(force == "closed") & ~must_run, :, 1:] = False
+        allowed[:, step] = pairs
+        reached = pairs.any(axis=1)
+    step_of = np.searchsorted(steps, np.arange(case.periods), side="right") - 1
+    return SizeRules(initial, steps, step_of, allowed)
+
+
+def audit_sizes(rules: SizeRules, size: Ints) -> None:
+    """Raise `AuditError` unless `size[site, period]` keeps the rules."""
+    require((size >= 0) & (size < rules.allowed.shape[-1]), "a site has one of its sizes")
+    before = rules.before(size)
+    require(np.delete(size == before, rules.decisions, axis=1), "sizes change only in decision periods")
+    site, step = np.indices(rules.allowed.shape[:2])
+    require(
+        rules.allowed[site, step, before[:, rules.decisions], size[:, rules.decisions]],
+        "a site opens or closes at most once, when it may, and as it is forced to",
+    )
