@@ -1,0 +1,1 @@
+"""What a case lacks, filled in: coordinates, candidate sites, groups of customers."""
