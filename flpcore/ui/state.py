@@ -17,6 +17,7 @@ class Workspace:
     name: str = ""
     overrides: dict[str, Any] = field(default_factory=dict)
     forced: dict[str, str | None] = field(default_factory=dict)
+    tiles: bool = False
 
     @property
     def case(self) -> Case | None:

@@ -1,0 +1,84 @@
+"""Maps on a page, with their controls and legend."""
+
+from html import escape as escape_html
+from typing import Any, Literal
+
+import streamlit as st
+
+from flpcore.case.case import Case, fingerprint
+from flpcore.plan import Plan
+from flpcore.ui.state import workspace
+from flpcore.ui.text import escape
+from flpcore.views.blocks import Rivals
+from flpcore.views.maps.deck import scene_deck
+from flpcore.views.maps.outlines import CREDIT
+from flpcore.views.maps.plane import scene_figure
+from flpcore.views.maps.scene import Scene, case_scene, plan_scenarios, plan_scene
+
+_HEIGHT = 520
+_LEGEND_SHAPES = {
+    "circle": "border-radius:50%",
+    "square": "",
+    "diamond": "transform:rotate(45deg)",
+    "triangle": "clip-path:polygon(50% 0,100% 100%,0 100%)",
+}
+
+
+def show_case_map(case: Case, key: str = "case_map") -> None:
+    """Customers and sites before any solve. Two maps on one page need different keys."""
+    _show_scene(case_scene(case), key)
+
+
+def show_plan_map(case: Case, plan: Plan, rivals: Rivals | None = None, key: str = "plan_map") -> None:
+    labels, scenarios = plan.period_labels[: plan.sites["period"].max()], plan_scenarios(plan)
+    period, scenario = len(labels), next(iter(scenarios), None)
+    controls = st.container(horizontal=True, gap="large")
+    if len(scenarios) > 1:
+        scenario = controls.selectbox("Scenario", scenarios, key=f"{key}.scenario", width=240)
+    if len(labels) > 1:
+        period = controls.select_slider(
+            "Period",
+            range(1, len(labels) + 1),
+            value=period,
+            format_func=lambda number: escape(labels[number - 1]),
+            key=f"{key}.period.{fingerprint(case)}",
+        )
+    _show_scene(plan_scene(case, plan, period, scenario, rivals), key)
+
+
+def _show_scene(scene: Scene, key: str) -> None:
+    if scene.markers.empty:
+        st.info(
+            "There is no map, because no customer or site has coordinates or a town.", icon=":material/map:"
+        )
+        return
+    with st.container(border=True, key=key, gap="xsmall"):
+        if scene.geographic:
+            st.pydeck_chart(scene_deck(scene, _tiles()), height=_HEIGHT, alt="Map of sites and customers")
+        else:
+            st.plotly_chart(
+                scene_figure(scene), height=_HEIGHT, key=f"{key}.plane", config={"displaylogo": False}
+            )
+        entries = "".join(map(_legend_entry, scene.legend()))
+        st.html(f'<div style="display:flex;flex-wrap:wrap;gap:4px 18px;font-size:14px">{entries}</div>')
+        footer = st.container(horizontal=True, vertical_alignment="center")
+        credit = [CREDIT] if scene.geographic and not workspace().tiles else []
+        footer.caption(escape(" ".join(["Size shows capacity or demand.", *scene.notes, *credit])))
+        if scene.geographic:
+            footer.toggle(
+                "Street map",
+                workspace().tiles,
+                key=f"{key}.tiles",
+                on_change=lambda: setattr(workspace(), "tiles", st.session_state[f"{key}.tiles"]),
+                help="Loads map tiles from CARTO over the internet, which tells it what area you are viewing.",
+            )
+
+
+def _tiles() -> Literal["light", "dark"] | None:
+    return (st.context.theme.type or "light") if workspace().tiles else None
+
+
+def _legend_entry(entry: dict[str, Any]) -> str:
+    paint = f"background:{entry['colour']};border:2.5px solid {entry['edge'] or entry['colour']}"
+    style = f"display:inline-block;width:14px;height:14px;margin:0 6px -2px 0;{paint};{_LEGEND_SHAPES[entry['shape']]}"
+    return f'<span><span style="{style}"></span>{escape_html(entry["kind"])}</span>'

@@ -1,0 +1,123 @@
+"""Charts drawn with plotly. Backgrounds and text colours are left to the theme."""
+
+import html
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from flpcore.views.blocks import Chart
+from flpcore.views.formats import formatted
+from flpcore.views.palette import BLUE, GREEN, RED, SERIES, SKY
+
+_OVERLAY = "#858B94"
+_MOST_IN_LEGEND, _MOST_BARS_WITH_TEXT = 24, 12
+
+
+def escape(text: object) -> str:
+    """Plotly reads a little HTML in any text, and TeX between dollar signs."""
+    safe = html.escape(str(text), quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+    return safe.replace("\n", "<br>")
+
+
+def chart_figure(chart: Chart, colours: Mapping[str, str] | None = None) -> go.Figure:
+    """`colours` is by series name; other series take the palette in turn."""
+    if chart.kind == "heatmap":
+        figure = go.Figure(_heatmap(chart))
+        figure.update_yaxes(type="category", autorange="reversed")
+    else:
+        figure = go.Figure(
+            [_waterfall(chart)] if chart.kind == "waterfall" else _series(chart, colours or {})
+        )
+        figure.update_yaxes(**_number_axis(chart))
+    figure.update_xaxes(type="category", title=escape(chart.x_title), automargin=True)
+    figure.update_yaxes(title=escape(chart.y_title), automargin=True)
+    return figure.update_layout(
+        barmode="relative" if chart.kind == "stacked" else "group",
+        bargap=0.3 if len(chart.data) > 2 else 0.6,
+        showlegend=chart.kind != "heatmap" and 1 < len(figure.data) <= _MOST_IN_LEGEND,
+        legend={"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0, "traceorder": "normal"},
+        margin={"l": 0, "r": 10, "t": 30, "b": 0},
+        height=380,
+    )
+
+
+def _number_axis(chart: Chart) -> dict[str, Any]:
+    if chart.format == "percent":
+        return {"tickformat": ".1~%"}
+    return {"exponentformat": "B", "minexponent": 4, "separatethousands": True}
+
+
+def _labels(index: pd.Index) -> list[str]:
+    return [escape(label) for label in index]
+
+
+def _texts(cells: pd.Series, chart: Chart) -> list[str]:
+    return [escape(formatted(cell, chart.format)) for cell in cells]
+
+
+def _trace(name: object, cells: pd.Series, chart: Chart) -> dict[str, Any]:
+    labels = _labels(cells.index)
+    hover = [f"<b>{escape(name)}</b><br>{x}: {y}" for x, y in zip(labels, _texts(cells, chart), strict=True)]
+    return {"name": escape(name), "x": labels, "y": cells.tolist(), "hovertext": hover, "hoverinfo": "text"}
+
+
+def _series(chart: Chart, colours: Mapping[str, str]) -> list[go.Scatter | go.Bar]:
+    taken = {colours[name] for name in chart.data if name in colours}
+    spare = cycle([colour for colour in SERIES if colour not in taken] or SERIES)
+    traces = []
+    for name, cells in chart.data.items():
+        colour, common = colours.get(str(name)) or next(spare), _trace(name, cells, chart)
+        if chart.kind == "lines":
+            traces.append(go.Scatter(**common, mode="lines+markers", line={"color": colour}))
+            continue
+        if chart.kind == "bars" and chart.data.size <= _MOST_BARS_WITH_TEXT:
+            common |= {"text": _texts(cells, chart), "textposition": "outside", "cliponaxis": False}
+        by_site = chart.data.shape[1] == 1 and all(label in colours for label in cells.index)
+        traces.append(
+            go.Bar(**common, marker_color=[colours[at] for at in cells.index] if by_site else colour)
+        )
+    overlay = pd.DataFrame() if chart.overlay is None else chart.overlay
+    for (name, cells), dash in zip(overlay.items(), cycle(("dash", "dot", "dashdot"))):
+        line = {"color": _OVERLAY, "dash": dash, "width": 2.5}
+        marker = {"size": 8, "line": {"color": "white", "width": 1.5}}
+        traces.append(
+            go.Scatter(**_trace(name, cells, chart), mode="lines+markers", line=line, marker=marker)
+        )
+    return traces
+
+
+def _waterfall(chart: Chart) -> go.Waterfall:
+    cells = chart.data.iloc[:, 0]
+    return go.Waterfall(
+        **_trace(cells.name, cells, chart),
+        measure=["absolute" if label in chart.totals else "relative" for label in cells.index],
+        text=_texts(cells, chart),
+        textposition="outside",
+        cliponaxis=False,
+        increasing={"marker": {"color": GREEN}},
+        decreasing={"marker": {"color": RED}},
+        totals={"marker": {"color": BLUE}},
+        connector={"line": {"color": _OVERLAY, "width": 1}},
+    )
+
+
+def _heatmap(chart: Chart) -> go.Heatmap:
+    figures = chart.data.map(lambda cell: formatted(cell, chart.format))
+    texts = figures if chart.cell_text is None else chart.cell_text.fillna("")
+    return go.Heatmap(
+        x=_labels(chart.data.columns),
+        y=_labels(chart.data.index),
+        z=chart.data.to_numpy(float, na_value=np.nan).tolist(),
+        text=texts.map(escape).to_numpy().tolist(),
+        texttemplate="%{text}",
+        hovertemplate="%{y}<br>%{x}: %{text}<extra></extra>",
+        colorscale=["#E8F3FA", SKY, BLUE],
+        colorbar={**_number_axis(chart), "thickness": 12},
+        showscale=chart.cell_text is None,
+        xgap=2,
+        ygap=2,
+    )
