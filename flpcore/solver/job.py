@@ -31,9 +31,15 @@ class Job:
     """Starts at once, and is kept up to date by a thread. `plan` is the best audited plan so far."""
 
     def __init__(
-        self, task: Callable[[Run], Plan | None], time_limit: float, gap: float, started: float | None = None
+        self,
+        task: Callable[[Run], Plan | None],
+        time_limit: float,
+        gap: float,
+        started: float | None = None,
+        start: Plan | None = None,
+        keep_sites: bool = False,
     ) -> None:
-        """`started` is the `time.monotonic()` from which the limit counts, if that is not now."""
+        """`started` is the `time.monotonic()` from which the limit counts, if not now. The rest is for `Run`."""
         self.time_limit = time_limit
         self.stage = "Starting"
         self.plan: Plan | None = None
@@ -49,7 +55,7 @@ class Job:
         self._timer = threading.Timer(seconds_left + time_limit * _GRACE_SHARE + _GRACE_SECONDS, self._end)
         self._timer.daemon = True
         self._timer.start()
-        order = (task, time.time() + seconds_left, gap)
+        order = (task, time.time() + seconds_left, gap, start, keep_sites)
         self._listener = threading.Thread(target=self._listen, args=(order,), daemon=True)
         self._listener.start()
 

@@ -18,7 +18,15 @@ class Run:
         time_limit: float = DEFAULT_TIME_LIMIT,
         gap: float = DEFAULT_GAP,
         listener: Callable[[Plan | str], None] = lambda news: None,
+        start: Plan | None = None,
+        keep_sites: bool = False,
     ) -> None:
+        """`start` is an earlier plan of the same study, perhaps for other data, from which the search may begin.
+
+        With `keep_sites`, what `start` decides about sites stands, and only the rest is optimised.
+        """
+        self.start = start
+        self.keep_sites = keep_sites
         self.gap = max(gap, SMALLEST_GAP)
         self.plan: Plan | None = None
         self._listener = listener

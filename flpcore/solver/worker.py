@@ -26,10 +26,11 @@ def main() -> None:
             pickle.dump((kind, content), channel)
             channel.flush()
 
-    task, deadline, gap = pickle.load(sys.stdin.buffer)
+    task, deadline, gap, start, keep_sites = pickle.load(sys.stdin.buffer)
     threading.Thread(target=_exit_with_parent, args=(sys.stdin.buffer,), daemon=True).start()
     try:
-        send("done", task(Run(deadline - time.time(), gap, lambda news: send("news", news))))
+        run = Run(deadline - time.time(), gap, lambda news: send("news", news), start, keep_sites)
+        send("done", task(run))
     except (InputError, SolveError) as error:
         send("failed", error)
     except MemoryError:

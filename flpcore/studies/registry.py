@@ -1,4 +1,4 @@
-"""The studies by name. Each is a folder with `inputs.toml`, `about.py`, `solve.py` and `view.py`.
+"""The studies by name. Each is a folder with `inputs.toml`, `about.py`, `solve.py`, `revalue.py`, `view.py`.
 
 They are imported on first use, so that a page does not load the solver, nor a worker the charts.
 """
@@ -37,6 +37,10 @@ class Study:
     def solve(self, case: Case, run: Run) -> None:
         """Publish ever better plans to `run`. Raises `ImpossibleError` when there can be none."""
         _part(self.name, "solve").solve(case, run)
+
+    def revalue(self, case: Case, plan: Plan) -> Plan:
+        """The plan's decisions, evaluated at once on a changed case. Raises `ImpossibleError` if they no longer fit."""
+        return _part(self.name, "revalue").revalue(case, plan)
 
     def view(self, case: Case, plan: Plan) -> "ResultView":
         return _part(self.name, "view").view(case, plan)

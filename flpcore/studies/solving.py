@@ -13,7 +13,15 @@ _LONGEST_SECONDS = 30 * 24 * 3600.0
 
 
 class StudyJob(Job):
-    def __init__(self, case: Case, time_limit: float, gap: float, started: float | None = None) -> None:
+    def __init__(
+        self,
+        case: Case,
+        time_limit: float,
+        gap: float,
+        started: float | None = None,
+        start: Plan | None = None,
+        keep_sites: bool = False,
+    ) -> None:
         """Raises `InputError`, before any process starts, if the study cannot take the case."""
         if not time_limit > 0:
             raise InputError([Problem(f"The time limit {time_limit} is not above 0.", "Give it in seconds.")])
@@ -21,7 +29,9 @@ class StudyJob(Job):
             raise InputError([Problem(f"The gap {gap} is not 0 or more.", "Give a fraction, such as 0.001.")])
         self.case = case
         self._warnings = raise_errors(study_problems(case))
-        super().__init__(partial(run_study, case), min(time_limit, _LONGEST_SECONDS), gap, started)
+        usable = start if start and start.study == case.study and start.objective is not None else None
+        seconds = min(time_limit, _LONGEST_SECONDS)
+        super().__init__(partial(run_study, case), seconds, gap, started, usable, keep_sites)
 
     def result(self) -> Plan:
         """Wait for the end. Raises `InputError` or `SolveError`, unless a worker that died left a plan."""
