@@ -1,0 +1,1 @@
+"""The Data page: uploads, how they were read, and editing."""
