@@ -4,7 +4,7 @@ A candidate opens at most once and never closes; an existing site closes at most
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -61,13 +61,31 @@ def size_rules(
     return SizeRules(initial, steps, step_of, allowed)
 
 
+def holding(rules: SizeRules, size: Ints) -> SizeRules:
+    """The rules that allow only the schedule `size[site, period]`."""
+    allowed = np.zeros_like(rules.allowed)
+    allowed[_moves(rules, size)] = True
+    return replace(rules, allowed=allowed)
+
+
+def schedule_faults(rules: SizeRules, size: Ints) -> Flags:
+    """[site]: whether `size[site, period]` breaks a rule."""
+    known = np.clip(size, 0, rules.allowed.shape[-1] - 1)
+    off_step = np.delete(size != rules.before(size), rules.decisions, axis=1)
+    return (
+        (known != size).any(axis=1) | off_step.any(axis=1) | ~rules.allowed[_moves(rules, known)].all(axis=1)
+    )
+
+
 def audit_sizes(rules: SizeRules, size: Ints) -> None:
     """Raise `AuditError` unless `size[site, period]` keeps the rules."""
-    require((size >= 0) & (size < rules.allowed.shape[-1]), "a site has one of its sizes")
-    before = rules.before(size)
-    require(np.delete(size == before, rules.decisions, axis=1), "sizes change only in decision periods")
-    site, step = np.indices(rules.allowed.shape[:2])
     require(
-        rules.allowed[site, step, before[:, rules.decisions], size[:, rules.decisions]],
-        "a site opens or closes at most once, when it may, and as it is forced to",
+        ~schedule_faults(rules, size),
+        "a site has one of its sizes, changes only when it may, opens or closes at most once, and does as forced",
     )
+
+
+def _moves(rules: SizeRules, size: Ints) -> tuple[Ints, ...]:
+    """A schedule's places in `allowed`."""
+    site, step = np.indices(rules.allowed.shape[:2])
+    return site, step, rules.before(size)[:, rules.decisions], size[:, rules.decisions]
