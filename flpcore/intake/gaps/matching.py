@@ -73,9 +73,25 @@ def _readings(text: str) -> list[list[str]]:
 
 
 def _match(place: Place) -> Match:
+    first, _, rest = place.town.partition(",")
     reading = next((parts for parts in _readings(place.town) if towns_called(parts[0])), None)
-    if reading is None:
-        return Match(None)
+    literal = _match_reading(place, reading) if reading else Match(None)
+    if not any(map(str.isdigit, first)) or not rest.strip():
+        return literal
+    # A number before the first comma is a postcode or a house's, and after a street comes its town.
+    behind_street = _match(place._replace(town=rest.strip()))
+    if not behind_street.fits:
+        return literal
+    return literal if literal.fits and _starts_with_area(rest) else behind_street
+
+
+def _starts_with_area(text: str) -> bool:
+    """'Florida' in '33101 Miami, Florida' is no town, though there are towns of that name."""
+    name = text.partition(",")[0]
+    return bool(areas.regions_called(name) | areas.countries_called(name))
+
+
+def _match_reading(place: Place, reading: list[str]) -> Match:
     weights = {
         town: max(town.population, 500) * (1 if main else _OTHER_NAME_WEIGHT)
         for town, main in towns_called(reading[0]).items()

@@ -69,7 +69,10 @@ def unplaced(case: Case) -> list[Unplaced]:
     for table, rows in bare.items():
         in_lanes = rows["id"].isin(_measured_lanes(case)[_ENDS[table]])
         nameless = rows[rows["town"].isna() & ~in_lanes]
-        for column, part in (("town", rows), (_place_column(nameless), nameless)):
+        addressed, coded = nameless["address"].notna(), nameless["postcode"].notna()
+        by_name = _place_column(nameless[~addressed])
+        rest = (by_name, nameless[~addressed]) if by_name else ("postcode", nameless[~addressed & coded])
+        for column, part in (("town", rows), ("address", nameless), rest):
             for row, place in _written(part, column).items() if column else ():
                 rows_by_place[table, column, place].append(row)
     if not rows_by_place:
@@ -109,7 +112,10 @@ def _lanes_are_the_network(case: Case) -> bool:
 
 
 def _written(rows: pd.DataFrame, column: str) -> dict[int, Place]:
-    cells = rows.dropna(subset=column)[[column, "region", "country"]].fillna("")
+    rows = rows.dropna(subset=column)
+    cells = rows[[column, "region", "country"]].fillna("")
+    if column == "address":
+        cells[column] += (", " + rows["postcode"]).fillna("")
     return {int(row): Place(*parts) for row, *parts in cells.itertuples()}
 
 
@@ -139,7 +145,7 @@ def _is_plain(place: Place, match: Match) -> bool:
 
 def _unless_an_area(place: Place, match: Match, column: str) -> Match:
     """A customer called 'Florida' is not in the Cuban town of that name, nor 'Acme' in a village."""
-    if column == "town" or not match.town:
+    if column == "town" or (column == "address" and "," in place.town) or not match.town:
         return match
     named = areas.regions_called(place.town) | areas.countries_called(place.town)
     doubtful = (named and not match.town.lies_in(named)) or not _could_be_a_town(place.town)
