@@ -1,5 +1,6 @@
 """Coordinates for the customers and sites that have none, found offline."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -13,13 +14,16 @@ from flpcore.intake.gaps import areas
 from flpcore.intake.gaps.changes import changed
 from flpcore.intake.gaps.matching import Match, Place, match_places, suggestions
 from flpcore.intake.gaps.towns import CREDIT, Town
-from flpcore.problems import Problem
+from flpcore.problems import InputError, Problem
 
 _ENDS = {"customers": "to", "sites": "from"}
 _MOST_LISTED = 20
 # A column of names is read as places when this share of them are towns of this size.
 _PLAIN_SHARE, _PLAIN_POPULATION = 0.6, 15_000
 _REMEDY = "Add its region and country or its lat and lon, or settle it on the Data page."
+_LAT_LON = re.compile(
+    r"\(?([+-]?\d+(?:[.,]\d+)?)(?:\s*[,;]?\s+|;|(?<=\d),(?=-?\d+\.))([+-]?\d+(?:[.,]\d+)?)\)?"
+)
 
 # (lon, lat)
 Point = tuple[float, float]
@@ -58,6 +62,21 @@ def settle_places(case: Case, points: Mapping[Place, Point], source: str) -> Cas
     names = words.listing(dict.fromkeys(f"'{entry.place}'" for entry, _ in settled))
     case = _placed(case, settled, [f"Placed {names} {source}."])
     return _warned(case, [entry for entry in found if entry.place not in points])
+
+
+def typed_point(text: str) -> Point:
+    """Of 'lat, lon', or of a town that the text leaves no doubt about. Raises `InputError`."""
+    if pair := _LAT_LON.fullmatch(text.strip()):
+        lat, lon = (float(number.replace(",", ".")) for number in pair.groups())
+        if abs(lat) <= 90 and abs(lon) <= 180:
+            return lon, lat
+        raise InputError([Problem(f"'{text}' is not on the globe.", "Give the latitude first, in degrees.")])
+    place = Place(text.strip())
+    match = match_places([place])[place]
+    if match.town is None:
+        doubt = _doubt(Unplaced("", (), "town", place, match))
+        raise InputError([Problem(doubt, "Add its region and country, or type its latitude and longitude.")])
+    return match.town.lon, match.town.lat
 
 
 def unplaced(case: Case) -> list[Unplaced]:

@@ -1,7 +1,7 @@
 """Candidate sites at the centres of demand."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -25,6 +25,8 @@ _MOST_POINTS = 2000
 # A larger town is preferred to the nearest if it is no further than this share of the area's radius, within limits.
 _DETOUR_SHARE, _DETOUR_KM = 0.15, (3.0, 30.0)
 _OWN_COLUMNS = ("lat", "lon", "x", "y")
+_MARK = "listed_as"
+_NOTE_START = "Proposed "
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,13 @@ def usual_count(case: Case) -> int:
     return int(np.clip(2 * np.sqrt(len(case.table("customers"))), 1, 30))
 
 
+def proposed_sites(case: Case) -> pd.DataFrame:
+    sites = case.table("sites")
+    return sites[sites[_MARK] == "proposed"] if _MARK in sites else sites.iloc[:0]
+
+
 def propose_sites(case: Case, count: int, values: Mapping[str, Any] | None = None) -> Case:
-    """The case with up to `count` more candidates, each with the same `values`, such as its fixed cost."""
+    """The case with up to `count` candidates in place of any proposed before, all with the same `values`."""
     shared = _checked(count, values or {})
     geographic, points = is_geographic(case), coordinates(case, "customers")
     placed = ~np.isnan(points).any(axis=1)
@@ -50,26 +57,32 @@ def propose_sites(case: Case, count: int, values: Mapping[str, Any] | None = Non
         raise InputError([Problem("Sites cannot be proposed: no customer has a place.", remedy, "customers")])
     weights = clusters.positive(total_demand(case)[placed])
     spots = _spots(clusters.embedded(points[placed], geographic), weights, count, geographic)
-    sites = case.table("sites")
+    sites = case.table("sites").drop(proposed_sites(case).index)
     # A lane's `to` can be a site or a customer, so new ids avoid both.
     ids = fresh_ids("P", len(spots), [*sites["id"], *case.table("customers")["id"]])
-    rows = pd.DataFrame(spots).assign(id=ids, **shared)
+    rows = pd.DataFrame(spots).assign(id=ids, **shared, **{_MARK: "proposed"})
     if not geographic:
         rows["name"] = [f"Centre {name[1:]}" for name in ids]
+    added = numbered(rows.rename(columns=dict(enumerate(axes(case)))), max(sites.index, default=1))
+    note = _note(len(rows), count, geographic, int((~placed).sum()), shared)
+    case = replace(case, notes=tuple(note for note in case.notes if not note.startswith(_NOTE_START)))
+    return changed(case, [note], sites=pd.concat([sites.dropna(axis="columns", how="all"), added]))
+
+
+def _note(made: int, wanted: int, geographic: bool, left_out: int, shared: Mapping[str, float]) -> str:
     where = (
         f"in towns near the centres of demand ({towns.CREDIT})" if geographic else "at the centres of demand"
     )
-    notes = [f"Proposed {words.count(len(rows), 'candidate site')} {where}."]
-    if len(rows) < count:
-        notes.append(f"The customers' places give no more than {len(rows):,} different centres.")
-    if not placed.all():
-        notes.append(f"The centres leave out {words.count(int((~placed).sum()), 'customer')} with no place.")
-    if not shared.keys() & {"fixed_cost", "opening_cost"} and case.setting("max_sites") is None:
-        notes.append(
-            "The proposed sites cost nothing to open or run: give them costs, or set the most sites."
+    parts = [f"{_NOTE_START}{words.count(made, 'candidate site')} {where}."]
+    if made < wanted:
+        parts.append("The customers' places give no more centres than that.")
+    if left_out:
+        parts.append(f"The centres leave out {words.count(left_out, 'customer')} with no place.")
+    if not (shared.get("fixed_cost") or shared.get("opening_cost")):
+        parts.append(
+            "They cost nothing to open or run, so only a limit on the number of sites keeps any closed."
         )
-    added = numbered(rows.rename(columns=dict(enumerate(axes(case)))), max(sites.index, default=1))
-    return changed(case, notes, sites=pd.concat([sites.dropna(axis="columns", how="all"), added]))
+    return " ".join(parts)
 
 
 def _checked(count: int, values: Mapping[str, Any]) -> dict[str, float]:
