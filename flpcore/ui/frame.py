@@ -1,53 +1,67 @@
-"""What every page has: its heading, the menu, and a guard against tracebacks."""
+"""What every page has: its heading, the menu, the project, and a guard against tracebacks."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from flpcore.problems import ProblemsError
-from flpcore.resources import ROOT
+from flpcore.resources import ASSETS
+from flpcore.studies.registry import study
+from flpcore.ui.bound import bound
+from flpcore.ui.guard import guard
+from flpcore.ui.links import PAGES, address, go_to, link
+from flpcore.ui.progress import show_activity
+from flpcore.ui.state import workspace
 from flpcore.ui.text import escape, show_problems
+from flpcore.ui.visitor import leave_cookie
 
-_ICONS = {"Start": "home", "Data": "table", "Scenarios": "tune", "Solve": "play_circle", "Results": "map"}
-_PAGES = {"Start": "app.py"} | {
-    script.stem.partition("_")[2]: f"pages/{script.name}" for script in sorted(ROOT.glob("pages/[0-9]*.py"))
-}
+__all__ = ["go_to", "guard", "link", "page"]
+
+_LOGO = str(ASSETS / "logo.svg")
 
 
 @contextmanager
-def page(title: str) -> Iterator[None]:
+def page(title: str, heading: str | None = None) -> Iterator[None]:
     """A page's whole script goes inside `with page("Data"):`."""
-    st.set_page_config(f"{title} · Facility Planner", ":material/warehouse:", layout="wide")
-    with guard():
-        with st.sidebar:
-            for name in _PAGES:
+    st.set_page_config(f"{title} · Facility Planner", _LOGO, layout="wide", initial_sidebar_state=230)
+    st.html(ASSETS / "style.css")
+    with guard(), workspace().drawing():
+        project = _show_menu()
+        st.title(heading or title, anchor=False)
+        # Always there, so that a notice does not shift, and so reset, what lies below it.
+        notices = st.container()
+        with guard():
+            yield
+        # Drawn last, because the page may have loaded data or started a solve.
+        with notices:
+            show_problems(workspace().take_notices())
+        with project:
+            _show_project()
+
+
+def _show_menu() -> DeltaGenerator:
+    """Returns the place below it."""
+    st.logo(_LOGO, size="large")
+    with st.sidebar:
+        st.subheader("Facility Planner", anchor=False)
+        with st.container(gap="xxsmall"):
+            for name in PAGES:
                 link(name)
-        st.title(title, anchor=False)
-        yield
+        with st.container(key="unseen"):
+            leave_cookie()
+        return st.container()
 
 
-@contextmanager
-def guard() -> Iterator[None]:
-    """Turns a failure into a message. Fragments and dialogs run outside their page, and need their own."""
-    try:
-        yield
-    except ProblemsError as error:
-        show_problems(error.problems)
-    except Exception as error:
-        logging.getLogger(__name__).exception("A page failed")
-        st.error(
-            f"Something went wrong here ({escape(type(error).__name__)}). Your data and results are kept. "
-            "The details are in the window that started the dashboard.",
-            icon=":material/error:",
-        )
-
-
-def link(name: str, label: str | None = None) -> None:
-    """A link to the page of that name, such as 'Scenarios'."""
-    st.page_link(_PAGES[name], label=label or name, icon=f":material/{_ICONS.get(name, 'article')}:")
-
-
-def go_to(name: str) -> None:
-    st.switch_page(_PAGES[name])
+def _show_project() -> None:
+    ws = workspace()
+    if st.query_params.get("project") != address().get("project"):
+        st.query_params.from_dict(address())
+    if ws.case is None:
+        return
+    with st.container(border=True, gap="xsmall", key="project"):
+        st.markdown(f"**{escape(ws.name)}**")
+        st.caption(f"{study(ws.case.study).title} study · {'Saved' if ws.project.saved else 'Not saved'}")
+        if len(ws.project.scenarios) > 1:
+            st.selectbox("Scenario", list(ws.project.scenarios), **bound("scenario", ws.scenario, ws.choose))
+    show_activity()

@@ -1,4 +1,4 @@
-"""Starts the dashboard's server with private defaults, wherever the package is installed."""
+"""Starts the dashboard's server, wherever the package is installed. Its other options are in .streamlit/config.toml."""
 
 import ipaddress
 
@@ -12,12 +12,6 @@ def serve(host: str, port: int | None, open_browser: bool) -> None:
     options = {
         "server.address": host,
         "server.headless": str(not open_browser).lower(),
-        "server.showEmailPrompt": "false",
-        "server.maxUploadSize": "50",
-        "server.fileWatcherType": "none",
-        "browser.gatherUsageStats": "false",
-        "client.toolbarMode": "viewer",
-        "client.showSidebarNavigation": "false",
         **({"server.port": str(port)} if port else {}),
     }
     flags = [f"--{name}={value}" for name, value in options.items()]

@@ -32,5 +32,10 @@ def show_problems(problems: Iterable[Problem]) -> None:
             st.expander(words.count(len(rest), f"more {severity}")).markdown(_bullets(rest))
 
 
+def file_name(name: str, suffix: str) -> str:
+    """For a download, without what a file system would refuse."""
+    return (re.sub(r"[^\w()+,]+", " ", name).strip()[:80] or "project") + suffix
+
+
 def _bullets(lines: list[str]) -> str:
     return lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines)

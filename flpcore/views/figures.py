@@ -13,6 +13,7 @@ from flpcore.views.blocks import Chart
 from flpcore.views.formats import formatted
 from flpcore.views.palette import BLUE, GREEN, RED, SERIES, SKY
 
+MONEY_AXIS = {"exponentformat": "B", "minexponent": 4, "separatethousands": True}
 _OVERLAY = "#858B94"
 _MOST_IN_LEGEND, _MOST_BARS_WITH_TEXT = 24, 12
 
@@ -48,7 +49,7 @@ def chart_figure(chart: Chart, colours: Mapping[str, str] | None = None) -> go.F
 def _number_axis(chart: Chart) -> dict[str, Any]:
     if chart.format == "percent":
         return {"tickformat": ".1~%"}
-    return {"exponentformat": "B", "minexponent": 4, "separatethousands": True}
+    return MONEY_AXIS
 
 
 def _labels(index: pd.Index) -> list[str]:

@@ -1,0 +1,72 @@
+"""A solve while it runs."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from flpcore import words
+from flpcore.case.case import Case
+from flpcore.plan import Plan
+from flpcore.projects.queue import Solve
+from flpcore.solver.job import Progress
+from flpcore.studies.registry import study
+from flpcore.ui.blocks import PLOTLY_CONFIG, show_key_figures
+from flpcore.ui.guard import guard
+from flpcore.ui.links import link
+from flpcore.ui.state import workspace
+from flpcore.ui.text import escape
+from flpcore.views.progress import convergence_figure, search_figures
+
+_EVERY_SECONDS = 1.0
+
+
+@st.fragment(run_every=_EVERY_SECONDS)
+def show_progress(solve: Solve, key: str = "progress") -> None:
+    """Keeps itself up to date, and draws the whole page again when the solve ends."""
+    if not solve.active:
+        st.rerun()
+    with guard(), st.container(border=True, key=key):
+        job = solve.job
+        head = st.container(horizontal=True, vertical_alignment="center", gap="medium")
+        if job is None:
+            waiting = f"Waiting for other solves to finish: number {solve.waiting} in the queue"
+            head.progress(0.0, waiting if solve.waiting else "Starting")
+        else:
+            clock = f"{job.seconds:.0f} s of at most {words.amount(job.time_limit)}"
+            head.progress(min(1.0, job.seconds / job.time_limit), escape(f"{job.stage} · {clock}"))
+        stop = head.button(
+            "Stop", icon=":material/stop:", key=f"{key}.stop", help="Keeps the best plan so far."
+        )
+        if stop:
+            solve.stop()
+            st.rerun()
+        if job:
+            show_search(solve.case, job.plan, list(job.history), job.seconds, key)
+        st.caption("The other pages work meanwhile, and the solve goes on if you refresh or close this tab.")
+
+
+def show_search(case: Case, plan: Plan | None, history: Sequence[Progress], seconds: float, key: str) -> None:
+    """The best value, how far it can be from the best possible, and how the two came together."""
+    label = study(case.study).objective_label
+    show_key_figures(search_figures(label, plan, seconds), case)
+    if any(step.objective is not None for step in history):
+        figure = convergence_figure(history, seconds, label, case.setting("currency"))
+        st.plotly_chart(figure, key=f"{key}.convergence", config=PLOTLY_CONFIG)
+
+
+def show_activity() -> None:
+    """For the sidebar: says on every page that solves are running, and draws the page again as each ends."""
+    if active := workspace().project.active_solves():
+        _activity(active)
+
+
+@st.fragment(run_every=_EVERY_SECONDS)
+def _activity(solves: list[Solve]) -> None:
+    if not all(solve.active for solve in solves):
+        st.rerun()
+    waiting = sum(1 for solve in solves if solve.waiting)
+    parts = [f"{len(solves) - waiting} running"] * (waiting < len(solves)) + [f"{waiting} waiting"] * (
+        waiting > 0
+    )
+    with st.container(key="activity"):
+        link("Solve", f"Solving: {', '.join(parts)}")

@@ -1,0 +1,64 @@
+"""How a search went."""
+
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from flpcore.plan import SMALLEST_GAP, Plan
+from flpcore.solver.job import Progress
+from flpcore.views.blocks import KeyFigure
+from flpcore.views.figures import MONEY_AXIS, escape
+from flpcore.views.formats import formatted
+from flpcore.views.palette import BLUE, ORANGE
+from flpcore.views.result import gap_text
+
+
+def search_figures(objective_label: str, plan: Plan | None, seconds: float) -> list[KeyFigure]:
+    objective, distance = (plan.objective, distance_text(plan)) if plan else (None, None)
+    proof = "No plan can beat this one by more. The true distance is often much smaller."
+    return [
+        KeyFigure(objective_label, objective, help="Of the best plan so far."),
+        KeyFigure("From the best possible", distance, "text", proof),
+        KeyFigure("Time", f"{seconds:,.0f} s" if seconds >= 10 else f"{seconds:.1f} s", "text"),
+    ]
+
+
+def distance_text(plan: Plan) -> str | None:
+    """How far the plan can be from the best possible."""
+    if plan.objective is None:
+        return None
+    if plan.gap is None:
+        return "not known"
+    return "proven best" if plan.gap <= SMALLEST_GAP else f"at most {gap_text(plan.gap)}"
+
+
+def convergence_figure(
+    history: Sequence[Progress], seconds: float, objective_label: str, currency: str | None
+) -> go.Figure:
+    steps = [step for step in history if step.objective is not None]
+    times = [*(step.seconds for step in steps), max(seconds, steps[-1].seconds)]
+    series = (
+        ("Best plan so far", [step.objective for step in steps], {"color": BLUE}),
+        ("No plan can be better than", [step.bound for step in steps], {"color": ORANGE, "dash": "dash"}),
+    )
+    figure = go.Figure()
+    for name, values, line in series:
+        if any(value is not None for value in values):
+            figure.add_scatter(
+                name=name,
+                x=times,
+                y=[*values, values[-1]],
+                mode="lines+markers",
+                line=line | {"shape": "hv"},
+                marker={"size": [7] * len(values) + [0]},
+                hovertext=[escape(formatted(value, "money", currency)) for value in [*values, values[-1]]],
+                hoverinfo="text+name",
+            )
+    figure.update_xaxes(title="Seconds", rangemode="tozero")
+    figure.update_yaxes(
+        title=escape(f"{objective_label} ({currency})" if currency else objective_label), **MONEY_AXIS
+    )
+    legend = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0}
+    return figure.update_layout(
+        showlegend=True, legend=legend, margin={"l": 0, "r": 10, "t": 30, "b": 0}, height=300
+    )
