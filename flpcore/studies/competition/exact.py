@@ -1,0 +1,60 @@
+"""The model of a market handed to the solver, whole or relaxed."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from flpcore.solver import highs
+from flpcore.solver.highs import Outcome
+from flpcore.solver.models import CompiledModel, solve_model
+from flpcore.studies.competition.market import Market
+from flpcore.studies.competition.model import chosen_plan, profit_model, start_from
+from flpcore.studies.competition.search import Draft
+
+# Below the default, so that an expansion that is almost 0 buys almost no capacity.
+_FEASIBILITY = 1e-7
+
+
+def solve_exactly(
+    start: Draft,
+    seconds: Callable[[], float],
+    gap: float,
+    on_plan: Callable[[Draft], None],
+    on_bound: Callable[[float], bool | None],
+) -> Outcome:
+    """`seconds` is asked once the model is built. `on_bound` ends the solve by returning True."""
+    model = profit_model(start.market)
+    start_from(model, start.market, start.decisions())
+
+    def tell() -> None:
+        on_plan(chosen_plan(model, start))
+
+    outcome = solve_model(
+        model,
+        seconds(),
+        gap,
+        warm_start=True,
+        on_solution=tell,
+        on_bound=on_bound,
+        mip_feasibility_tolerance=_FEASIBILITY,
+    )
+    if outcome.found:
+        tell()
+    if outcome.bound is not None:
+        on_bound(outcome.bound)
+    return outcome
+
+
+def relaxation_bound(parts: Iterable[Market], seconds: float) -> float | None:
+    """The profit with every yes-or-no choice allowed to be a fraction, or None if time runs out."""
+    deadline, total = time.monotonic() + seconds, 0.0
+    for market in parts:
+        program = CompiledModel(profit_model(market)).program
+        relaxed = replace(program, integer=np.zeros_like(program.integer))
+        bound = highs.solve(relaxed, deadline - time.monotonic()).bound
+        if bound is None:
+            return None
+        total += bound
+    return total
