@@ -3,15 +3,16 @@
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from flpcore.solver import highs
 from flpcore.solver.highs import Outcome
 from flpcore.solver.models import CompiledModel, solve_model
+from flpcore.studies.competition.draft import Draft
 from flpcore.studies.competition.market import Market
 from flpcore.studies.competition.model import chosen_plan, profit_model, start_from
-from flpcore.studies.competition.search import Draft
 
 # Below the default, so that an expansion that is almost 0 buys almost no capacity.
 _FEASIBILITY = 1e-7
@@ -23,6 +24,7 @@ def solve_exactly(
     gap: float,
     on_plan: Callable[[Draft], None],
     on_bound: Callable[[float], bool | None],
+    **options: Any,
 ) -> Outcome:
     """`seconds` is asked once the model is built. `on_bound` ends the solve by returning True."""
     model = profit_model(start.market)
@@ -39,6 +41,7 @@ def solve_exactly(
         on_solution=tell,
         on_bound=on_bound,
         mip_feasibility_tolerance=_FEASIBILITY,
+        **options,
     )
     if outcome.found:
         tell()

@@ -116,12 +116,12 @@ class Market:
         return (self.ceiling > self.sites.capacity) | saves
 
     @cached_property
-    def overlap(self) -> Flags:
-        """[site, site]: whether two sites are after a common demand."""
+    def overlap(self) -> Floats:
+        """[site, site]: how many demands both sites are after."""
         site, demand = self.offers.site[self.relevant], self.offers.demand[self.relevant]
         shape = (self.shape[0], demand.max(initial=0) + 1)
         wins = sparse.csr_array((np.ones(len(site)), (site, demand)), shape=shape)
-        return (wins @ wins.T).toarray() > 0
+        return (wins @ wins.T).toarray()
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ class Part:
 def independent_parts(market: Market) -> Iterator[Part]:
     """Sites that share no demand, even through others, are separate problems, unless `max_sites` ties them."""
     tied = market.max_sites is not None
-    count, labels = connected_components(market.overlap | tied)
+    count, labels = connected_components((market.overlap > 0) | tied)
     for label in range(count):
         sites = np.flatnonzero(labels == label)
         kept = np.flatnonzero((labels[market.offers.site] == label) & market.relevant)

@@ -13,8 +13,8 @@ import pyomo.environ as pyo
 from flpcore.case.arrays import Floats
 from flpcore.solver.models import Rule
 from flpcore.studies.competition.accounts import changes
+from flpcore.studies.competition.draft import Draft
 from flpcore.studies.competition.market import Decisions, Market
-from flpcore.studies.competition.search import Draft
 
 # A smaller share of a demand, or of a site's unit of capacity, is the solver's rounding.
 _NOISE = 1e-8

@@ -4,10 +4,10 @@ from flpcore.case.case import Case
 from flpcore.plan import with_bound
 from flpcore.solver.run import Run
 from flpcore.studies.competition.data import contest_of
+from flpcore.studies.competition.draft import Draft
 from flpcore.studies.competition.evaluate import evaluate
 from flpcore.studies.competition.exact import solve_exactly
 from flpcore.studies.competition.impossible import require_possible
-from flpcore.studies.competition.search import Draft
 
 
 def solve(case: Case, run: Run) -> None:

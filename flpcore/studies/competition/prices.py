@@ -8,12 +8,12 @@ the profit of any plan. Prices rise where a rule is broken and fall where it is 
 import numpy as np
 
 from flpcore.case.arrays import Floats
-from flpcore.studies.competition.search import Draft
+from flpcore.studies.competition.draft import Draft
 from flpcore.studies.competition.site_path import Path, best_path
 
 # Periods × capacity levels of one site's exact path, which has several arrays of that size.
 _MOST_STATES = 4_000_000
-_FIRST_PRICE_SHARE, _FIRST_STEP = 0.7, 0.3
+_FIRST_PRICE_SHARE, _FIRST_STEP, _LEAST_STEP, _FRESH_STEP = 0.7, 0.3, 0.005, 0.2
 _NEWEST_WEIGHT, _LONGER, _SHORTER = 0.2, 1.2, 0.8
 
 
@@ -45,10 +45,6 @@ class Prices:
         self._step = _FIRST_STEP
         self.bound, self._used, self.paths = self._relaxed(self._prices)
 
-    @property
-    def of_demands(self) -> Floats:
-        return self._prices[: self._sections[0]]
-
     def improve(self, reached: float) -> None:
         """One step toward the prices with the least bound. `reached` is the profit of a known plan."""
         excess = np.where((self._prices > 0) | (self._used > self._limit), self._used - self._limit, 0.0)
@@ -61,7 +57,7 @@ class Prices:
         if bound < self.bound:
             self.bound, self._prices, self._step = bound, prices, min(2.0, _LONGER * self._step)
         else:
-            self._step *= _SHORTER
+            self._step = _SHORTER * self._step if self._step > _LEAST_STEP else _FRESH_STEP
 
     def _relaxed(self, prices: Floats) -> tuple[float, Floats, list[Path]]:
         """The bound, the left side of each rule, and the sites' paths."""

@@ -12,9 +12,9 @@ from flpcore.case.case import Case
 from flpcore.plan import Plan
 from flpcore.problems import ImpossibleError, Problem
 from flpcore.studies.competition.data import Contest, contest_of
+from flpcore.studies.competition.draft import Draft
 from flpcore.studies.competition.evaluate import evaluate
 from flpcore.studies.competition.market import Decisions
-from flpcore.studies.competition.search import Draft
 from flpcore.studies.shared.diagnosis import exceeds
 
 _REMEDY = "Solve again."
@@ -37,7 +37,7 @@ def carried_over(contest: Contest, plan: Plan) -> Decisions:
 
 def first_guess(contest: Contest, plan: Plan | None) -> Decisions | None:
     """The plan as a start for the search: a site whose life no longer fits stays as it is."""
-    if plan is None or len(plan.sites["period"].unique()) != contest.market.shape[1]:
+    if plan is None or plan.sites["period"].max() != contest.market.shape[1]:
         return None
     market, unchanged = contest.market, Draft(contest.market)
     is_open, capacity = _states(contest, plan, complete=False)

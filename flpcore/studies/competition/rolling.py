@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from flpcore.plan import SMALLEST_GAP
+from flpcore.studies.competition.draft import Draft
 from flpcore.studies.competition.market import Decisions, Market, Part, window
-from flpcore.studies.competition.parts import Search
-from flpcore.studies.competition.search import Draft
+from flpcore.studies.competition.search import Search
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def rolling_plan(
     steps = max(periods - look_ahead, 1)
     for first in range(steps):
         part = window(market, first, first + look_ahead + 1, plan.open[:, first], plan.capacity[:, first])
-        search = _searched(part, (deadline - time.monotonic()) / (steps - first), SMALLEST_GAP)
+        search = _searched(part, _time_for_one(deadline, steps - first), SMALLEST_GAP)
         proven &= search.within(SMALLEST_GAP)
         kept, found = 2 if first < steps - 1 else part.market.shape[1], search.decisions()
         for whole, own in ((plan.open, found.open), (plan.capacity, found.capacity)):
@@ -51,10 +51,15 @@ def best_sales(market: Market, plan: Decisions, seconds: float, gap: float) -> t
         now = np.s_[:, period : period + 1]
         part = window(market, period, period + 1, plan.open[:, period], plan.capacity[:, period])
         start = Decisions(plan.open[now], plan.capacity[now], plan.sold[part.offers])
-        search = _searched(part, (deadline - time.monotonic()) / (periods - period), gap, start)
+        search = _searched(part, _time_for_one(deadline, periods - period), gap, start)
         sold[part.offers] = search.decisions().sold
         room += search.bound - search.profit
     return Decisions(plan.open, plan.capacity, sold), room
+
+
+def _time_for_one(deadline: float, steps_left: int) -> float:
+    """More than an even share, since most steps end early."""
+    return (deadline - time.monotonic()) * min(1.0, 1.5 / steps_left)
 
 
 def _searched(part: Part, seconds: float, gap: float, start: Decisions | None = None) -> Search:

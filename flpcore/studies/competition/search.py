@@ -1,188 +1,157 @@
-"""Good plans without a solver: take a site or two out, and give each its best life against the rest."""
+"""The search over a market's independent parts: local moves and prices first, the solver where they stall."""
 
-from collections.abc import Iterable, Sequence
-from copy import copy
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
+from math import inf
 
 import numpy as np
 
-from flpcore.case.arrays import Flags, Floats, Ints
-from flpcore.studies.competition.accounts import moving_cost, operating_profit, profit
-from flpcore.studies.competition.books import Book, books_of, demand_count
-from flpcore.studies.competition.market import Decisions, Market
-from flpcore.studies.competition.site_path import best_path
+from flpcore.studies.competition.draft import Draft
+from flpcore.studies.competition.exact import solve_exactly
+from flpcore.studies.competition.market import Decisions, Market, Part, independent_parts
+from flpcore.studies.competition.moves import better, guided, shaken, swept
+from flpcore.studies.competition.prices import Prices, can_price
+from flpcore.studies.competition.site_path import Path
 
-_MOST_LEVELS = 120
-_ROUNDING = 1e-10
+_GUIDED_SHARE = 0.4
+# A part has stalled when this many rounds close less than this share of its gap.
+_PATIENCE, _PROGRESS = 12, 0.05
+# The solver gets a part only if it has a second for this many offers, and this share of the part's time.
+_OFFERS_A_SECOND, _SOLVER_SHARE = 100, 0.8
+# A part with this few offers is always worth a try.
+_FEW_OFFERS = 200
+# The solver starts from a good plan, so its own heuristics and restarts only delay the proof.
+_PROOF_ONLY = {
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 1,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 
 
-class Draft:
-    """A plan being worked on. Each demand has one `holder`, an offer, and the `quantity` that it buys there."""
+class _PartSearch:
+    def __init__(self, part: Part) -> None:
+        self.part, self.draft = part, Draft(part.market)
+        self.profit, self.bound = self.draft.profit(), inf
+        self.solved, self.work, self.solver_seconds = False, 0, 0.0
+        self._prices: Prices | None = None
+        self._gaps: list[float] = []
+        self._suggestions: deque[list[Path]] = deque(maxlen=15)
+        self._random = np.random.default_rng(0)
 
-    def __init__(self, market: Market) -> None:
-        """The plan that changes only what it must."""
-        self.market, self.books = market, books_of(market)
-        self._nobody = len(market.offers.site)
-        self._margin = np.append(market.offers.margin, 0.0)
-        self.open, self.capacity = _unchanged(market)
-        # The last entry takes what is written to a book's empty slots.
-        self.holder = np.full(demand_count(market) + 1, self._nobody)
-        self.quantity = np.zeros(len(self.holder))
-        self._period = np.zeros(len(self.holder), dtype=int)
-        self._period[market.offers.demand] = market.offers.period
-        self.sell(range(market.shape[0]))
+    @property
+    def gap(self) -> float:
+        room = self.bound - self.profit
+        return 0.0 if self.solved or room <= 1e-9 * abs(self.profit) else room
+
+    @property
+    def stalled(self) -> bool:
+        rounds = min(_PATIENCE, 2 * self.part.market.shape[1])
+        return len(self._gaps) > rounds and self.gap >= (1 - _PROGRESS) * self._gaps[-1 - rounds]
+
+    def offer(self, draft: Draft) -> None:
+        self.draft = better(self.draft, draft)
+        self.profit = self.draft.profit()
+
+    def play_round(self, deadline: float) -> None:
+        if self._prices:
+            self._prices.improve(self.profit)
+        elif can_price(self.draft):
+            self._prices = Prices(self.draft)
+        if self._prices:
+            self.bound = min(self.bound, self._prices.bound)
+            self._suggestions.append(self._prices.paths)
+        sites, random = self.part.market.shape[0], self._random
+        # Early prices are rough, and each step on them gains more than a move would.
+        for _ in range(1 + min(len(self._gaps), 40) * sites // 160):
+            if not self.gap or time.monotonic() > deadline:
+                break
+            if self._suggestions and random.random() < _GUIDED_SHARE:
+                self.draft = guided(
+                    self.draft, self._suggestions[random.integers(len(self._suggestions))], random
+                )
+            else:
+                self.draft = shaken(self.draft, random)
+        self.profit = self.draft.profit()
+        self.work += sites
+        self._gaps.append(self.gap)
+
+
+class Search:
+    """`on_news` is called often, whenever the plan or the bound may have improved."""
+
+    def __init__(
+        self, market: Market, start: Decisions | None = None, on_news: Callable[[], None] = lambda: None
+    ) -> None:
+        self._market, self._on_news = market, on_news
+        self._parts = [_PartSearch(part) for part in independent_parts(market)]
+        if start:
+            self.offer(start)
+
+    @property
+    def profit(self) -> float:
+        return sum(part.profit for part in self._parts)
+
+    @property
+    def bound(self) -> float:
+        """Infinite until every part has one."""
+        return sum(part.bound for part in self._parts)
+
+    @property
+    def markets(self) -> Sequence[Market]:
+        return [part.part.market for part in self._parts]
 
     def decisions(self) -> Decisions:
-        sold = np.zeros(self._nobody + 1)
-        sold[self.holder] = self.quantity
-        return Decisions(self.open, self.capacity, sold[:-1])
+        shape, offers = self._market.shape, len(self._market.offers.site)
+        whole = Decisions(np.zeros(shape, dtype=bool), np.zeros(shape), np.zeros(offers))
+        for one in self._parts:
+            own, part = one.draft.adopting(one.draft.decisions()).decisions(), one.part
+            whole.open[part.sites], whole.capacity[part.sites] = own.open, own.capacity
+            whole.sold[part.offers] = own.sold
+        return whole
 
-    def profit(self) -> float:
-        return profit(self.market, self.decisions())
+    def within(self, gap: float) -> bool:
+        return sum(part.gap for part in self._parts) <= gap * abs(self.profit)
 
-    def earned(self) -> Floats:
-        """[demand]"""
-        return self.quantity * self._margin[self.holder]
+    def offer(self, decisions: Decisions) -> None:
+        for one in self._parts:
+            one.offer(one.draft.adopting(one.part.cut(decisions)))
 
-    def following(self, is_open: Flags, capacity: Floats, chosen: Ints | None = None) -> "Draft":
-        """Another plan, whose sales start from the `chosen` offers: at most one for each demand."""
-        draft = copy(self)
-        draft.open, draft.capacity = is_open, capacity
-        draft.holder, draft.quantity = np.full_like(self.holder, self._nobody), np.zeros_like(self.quantity)
-        if chosen is not None:
-            draft.holder[self.market.offers.demand[chosen]] = chosen
-        sites = range(self.market.shape[0])
-        for site in sites:
-            draft._sell_to_own(site)
-        earned = -np.inf
-        while (now := draft.earned().sum()) > earned + _ROUNDING * now:
-            earned = now
-            draft.sell(sites)
-        return draft
+    def sweep(self) -> None:
+        for part in self._parts:
+            part.offer(swept(part.draft))
+            self._on_news()
 
-    def adopting(self, decisions: Decisions) -> "Draft":
-        return self.following(decisions.open, decisions.capacity, np.flatnonzero(decisions.sold > 0))
-
-    def spliced(self, other: "Draft", periods: Flags) -> "Draft":
-        """This plan, but the other in the given periods."""
-        draft, demands = copy(self), periods[self._period]
-        for name, where in (
-            ("open", periods),
-            ("capacity", periods),
-            ("holder", demands),
-            ("quantity", demands),
-        ):
-            setattr(draft, name, np.where(where, getattr(other, name), getattr(self, name)))
-        return draft
-
-    def replanned(self, sites: Sequence[int], regard: float = 1.0) -> "Draft":
-        """Another plan, with these sites planned anew in turn. Each weighs what it takes from others by `regard`."""
-        draft = copy(self)
-        for name in ("open", "capacity", "holder", "quantity"):
-            setattr(draft, name, getattr(self, name).copy())
-        near = [
-            one for one in np.flatnonzero(self.market.overlap[list(sites)].any(axis=0)) if one not in sites
-        ]
-        for site in sites:
-            draft.open[site, 1:] = False
-            draft._sell_to_own(site)
-        draft.sell(near)
-        for site in sites:
-            draft._plan_site(site, regard)
-            draft.sell([site])
-        draft.sell([*near, *sites])
-        return draft
-
-    def sell(self, sites: Iterable[int]) -> None:
-        """Give these sites in turn the best sales that they can get, at no loss to the whole."""
-        if self.market.most_attractive:
-            self._hand_to_most_attractive()
-        for site in sites:
-            if self.market.most_attractive:
-                self._sell_to_own(site)
+    def improve(self, seconds: float, gap: float, *, until_stalled: bool = False) -> None:
+        """Until the gap is proven or the time is up. Effort goes to each part in proportion to its gap."""
+        deadline = time.monotonic() + seconds
+        while not self.within(gap) and time.monotonic() < deadline:
+            most = sum(abs(part.profit) for part in self._parts) + 1
+            parts = [part for part in self._parts if part.gap and not (until_stalled and part.stalled)]
+            if not parts:
+                return
+            gaps = {part: min(part.gap, most) for part in parts}
+            part = max(gaps, key=lambda one: gaps[one] / one.work if one.work else inf)
+            share = _SOLVER_SHARE * (deadline - time.monotonic()) * gaps[part] / sum(gaps.values())
+            needed = (len(part.part.offers) - _FEW_OFFERS) / _OFFERS_A_SECOND
+            if part.stalled and share > max(2 * part.solver_seconds, needed):
+                self._hand_to_solver(part, share, gap)
             else:
-                self._take_demands(site)
+                part.play_round(deadline)
+            self._on_news()
 
-    def _room(self, site: int) -> Floats:
-        return np.where(self.open[site], self.capacity[site], 0.0)
+    def _hand_to_solver(self, part: _PartSearch, seconds: float, gap: float) -> None:
+        deadline, part.solver_seconds = time.monotonic() + seconds, seconds
 
-    def _earned_elsewhere(self, book: Book) -> Floats:
-        holder = self.holder[book.demand]
-        return np.where(holder == book.offer, 0.0, self.quantity[book.demand] * self._margin[holder])
+        def on_bound(bound: float) -> bool:
+            part.bound = min(part.bound, bound)
+            self._on_news()
+            return self.within(gap)
 
-    def _hand_to_most_attractive(self) -> None:
-        offers = self.market.offers
-        running = np.flatnonzero(self.open[offers.site, offers.period])
-        self.holder[:] = self._nobody
-        np.minimum.at(self.holder, offers.demand[running], running)
-
-    def _sell_to_own(self, site: int) -> None:
-        book = self.books[site]
-        own = self.holder[book.demand] == book.offer
-        self.quantity[book.demand[own]] = book.fill(book.worth * own, self._room(site))[own]
-
-    def _take_demands(self, site: int) -> None:
-        book = self.books[site]
-        elsewhere, own = self._earned_elsewhere(book), self.holder[book.demand] == book.offer
-        sold = book.fill(book.worth - elsewhere, self._room(site))
-        gain = np.maximum(sold * book.margin - elsewhere, 0.0)
-        now = (self.quantity[book.demand] * book.margin * own).sum(axis=1)
-        better = (gain.sum(axis=1) > now)[:, None]
-        taken = better & (gain > 0)
-        self.quantity[book.demand[better & own]] = 0.0
-        self.holder[book.demand[taken]], self.quantity[book.demand[taken]] = book.offer[taken], sold[taken]
-
-    def _plan_site(self, site: int, regard: float) -> None:
-        market, book = self.market, self.books[site]
-        elsewhere = regard * self._earned_elsewhere(book)
-        gain, toll = book.worth - elsewhere, np.zeros(market.shape[1])
-        if market.most_attractive:
-            # Once open, the site holds these demands whether it serves them or not.
-            held = book.offer <= self.holder[book.demand]
-            gain, toll = book.worth * held, (elsewhere * held).sum(axis=1)
-        if market.max_sites is not None and not market.sites.forced_open[site]:
-            full = (self.open | market.sites.forced_open[:, None]).sum(axis=0) >= market.max_sites
-            toll[1:][full[1:]] = np.inf
-        path = best_path(market, site, book, gain, toll, _MOST_LEVELS)
-        self.open[site], self.capacity[site] = path.open, path.capacity
-
-
-def _unchanged(market: Market) -> tuple[Flags, Floats]:
-    sites, periods = market.sites, market.shape[1]
-    kept = sites.open_at_start & ~sites.forced_closed & ~sites.forced_open
-    if market.max_sites is not None:
-        kept &= kept.cumsum() <= market.max_sites - sites.forced_open.sum()
-    is_open = np.repeat((kept | sites.forced_open)[:, None], periods, axis=1)
-    is_open[:, 0] = sites.open_at_start
-    return is_open, np.repeat(sites.capacity[:, None], periods, axis=1)
-
-
-def better(draft: Draft, other: Draft) -> Draft:
-    """The best plan that follows one or the other in each period: the first, unless there is a real gain."""
-    plans = (draft.decisions(), other.decisions())
-    earned = [operating_profit(draft.market, plan).tolist() for plan in plans]
-    moving = [[moving_cost(draft.market, now, then).tolist() for now in plans] for then in plans]
-    routes = [(earned[0][0], [0]), (earned[1][0], [1])]
-    for period in range(1, len(earned[0])):
-        longer = []
-        for to, costs in enumerate(moving):
-            kept, switched = (routes[one][0] - costs[one][period - 1] for one in (0, 1))
-            longer.append((max(kept, switched) + earned[to][period], [*routes[switched > kept][1], to]))
-        routes = longer
-    first, (best, route) = sum(earned[0]) - sum(moving[0][0]), max(routes)
-    return draft.spliced(other, np.array(route) == 1) if best > first + _ROUNDING * abs(first) else draft
-
-
-def swept(draft: Draft) -> Draft:
-    """Each site planned anew once."""
-    for site in range(draft.market.shape[0]):
-        draft = better(draft, draft.replanned([site]))
-    return draft
-
-
-def shaken(draft: Draft, random: np.random.Generator) -> Draft:
-    """A random site and up to two of its neighbours planned anew, if that earns more."""
-    site = int(random.integers(draft.market.shape[0]))
-    related = draft.market.overlap[site] | (draft.market.max_sites is not None)
-    others = [one for one in random.permutation(np.flatnonzero(related)).tolist() if one != site]
-    sites = [site, *others[: random.integers(3)]]
-    return better(draft, draft.replanned(sites, random.uniform(0.6, 1.0)))
+        outcome = solve_exactly(
+            part.draft, lambda: deadline - time.monotonic(), 0.0, part.offer, on_bound, **_PROOF_ONLY
+        )
+        part.solved = outcome.status == "optimal"

@@ -7,14 +7,14 @@ from flpcore.case.case import Case
 from flpcore.plan import SMALLEST_GAP, Plan, extended, with_bound
 from flpcore.solver.run import Run
 from flpcore.studies.competition.data import Contest, contest_of
+from flpcore.studies.competition.draft import Draft
 from flpcore.studies.competition.evaluate import evaluate, side_by_side
 from flpcore.studies.competition.exact import relaxation_bound
 from flpcore.studies.competition.impossible import require_possible
 from flpcore.studies.competition.market import Decisions
-from flpcore.studies.competition.parts import Search
 from flpcore.studies.competition.revalue import carried_over, first_guess
 from flpcore.studies.competition.rolling import best_sales, rolling_plan
-from flpcore.studies.competition.search import Draft
+from flpcore.studies.competition.search import Search
 
 # Shares of the time left.
 _ROLLING_SHARE, _COMPARISON_SHARE, _RELAXATION_SHARE, _FIRST_SEARCH_SHARE = 0.5, 0.1, 0.15, 0.1
@@ -68,7 +68,7 @@ def solve(case: Case, run: Run) -> None:
     horizon.rolling = rolling
     horizon.publish()
     horizon.search.sweep()
-    horizon.search.improve(_FIRST_SEARCH_SHARE * run.seconds_left, run.gap)
+    horizon.search.improve(_FIRST_SEARCH_SHARE * run.seconds_left, run.gap, until_stalled=True)
     horizon.publish()
     _add_comparisons(contest, run, horizon)
     run.say("Improving the plan")

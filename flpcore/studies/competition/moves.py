@@ -1,0 +1,61 @@
+"""Good plans without a solver. Each move returns a plan that is no worse than the one it was given."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from flpcore.studies.competition.accounts import moving_cost, operating_profit
+from flpcore.studies.competition.draft import ROUNDING, Draft
+from flpcore.studies.competition.market import Market
+from flpcore.studies.competition.site_path import Path
+
+
+def better(draft: Draft, other: Draft) -> Draft:
+    """The best plan that follows one or the other in each period: the first, unless there is a real gain."""
+    plans = (draft.decisions(), other.decisions())
+    earned = [operating_profit(draft.market, plan).tolist() for plan in plans]
+    moving = [[moving_cost(draft.market, now, then).tolist() for now in plans] for then in plans]
+    routes = [(earned[0][0], [0]), (earned[1][0], [1])]
+    for period in range(1, len(earned[0])):
+        longer = []
+        for to, costs in enumerate(moving):
+            kept, switched = (routes[one][0] - costs[one][period - 1] for one in (0, 1))
+            longer.append((max(kept, switched) + earned[to][period], [*routes[switched > kept][1], to]))
+        routes = longer
+    first, (best, route) = sum(earned[0]) - sum(moving[0][0]), max(routes)
+    return draft.spliced(other, np.array(route) == 1) if best > first + ROUNDING * abs(first) else draft
+
+
+def swept(draft: Draft) -> Draft:
+    """Each site planned anew once."""
+    for site in range(draft.market.shape[0]):
+        draft = better(draft, draft.replanned([site]))
+    return draft
+
+
+def shaken(draft: Draft, random: np.random.Generator) -> Draft:
+    """A random site and up to two of its neighbours planned anew."""
+    site = int(random.integers(draft.market.shape[0]))
+    related = (draft.market.overlap[site] > 0) | (draft.market.max_sites is not None)
+    others = [one for one in random.permutation(np.flatnonzero(related)).tolist() if one != site]
+    sites = [site, *others[: random.integers(3)]]
+    return better(draft, draft.replanned(sites, random.uniform(0.6, 1.0)))
+
+
+def guided(draft: Draft, paths: Sequence[Path], random: np.random.Generator) -> Draft:
+    """A few close neighbours take the lives that the prices suggest, and are then planned anew."""
+    market = draft.market
+    sites = _close_neighbours(market, random)
+    other = draft.with_paths({site: paths[site] for site in sites})
+    if market.max_sites is not None and other.open.sum(axis=0).max() > market.max_sites:
+        return draft
+    for site in sites:
+        other = better(other, other.replanned([site]))
+    return better(draft, other)
+
+
+def _close_neighbours(market: Market, random: np.random.Generator) -> list[int]:
+    site = int(random.integers(market.shape[0]))
+    closeness = market.overlap[site] / np.sqrt(market.overlap.diagonal() + 1) * random.random(market.shape[0])
+    closeness[site] = np.inf
+    return np.argsort(-closeness)[: random.integers(2, 5)].tolist()
