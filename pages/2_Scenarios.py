@@ -6,13 +6,17 @@ from flpcore.case.schema import TABLES
 from flpcore.ui.frame import page
 from flpcore.ui.needs import need_case
 from flpcore.ui.scenarios import show_all_scenarios, show_forced_sites, show_scenario_bar, show_summary
-from flpcore.ui.settings import settings_by_group, show_settings
+from flpcore.ui.settings import settings_by_group, show_settings, show_study_choice
 
 LEVERS = "What if"
 
 with page("Scenarios"):
     case = need_case()
-    show_scenario_bar(case)
+    question, scenario = st.columns([1, 1.1], gap="medium")
+    with question:
+        show_study_choice(case)
+    with scenario:
+        show_scenario_bar()
     show_summary(case)
 
     groups = settings_by_group(case)

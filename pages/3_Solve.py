@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from flpcore.studies.registry import study
 from flpcore.ui.frame import page
 from flpcore.ui.needs import need_case, show_failure, solve_button
 from flpcore.ui.progress import show_progress
+from flpcore.ui.settings import show_study_choice
 from flpcore.ui.solving import case_line, show_limits, show_other_solves, show_outcome, show_readiness
 from flpcore.ui.state import workspace
 from flpcore.ui.text import escape
@@ -13,7 +13,7 @@ from flpcore.ui.text import escape
 with page("Solve"):
     ws, case = workspace(), need_case()
     with st.container(gap="xxsmall"):
-        st.subheader(study(case.study).question, anchor=False)
+        show_study_choice(case)
         st.caption(escape(f"{ws.scenario} · {case_line(case)}"))
 
     solve = ws.project.solve_of(case)

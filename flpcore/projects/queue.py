@@ -16,7 +16,7 @@ from flpcore.studies.running import finished
 from flpcore.studies.solving import StudyJob
 
 # How often a running solve hands in its best plan, which then survives a crash of the server.
-_CHECKPOINT_SECONDS = 10.0
+_CHECKPOINT_SECONDS = 5.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,14 +25,15 @@ def show_key_figures(figures: Sequence[KeyFigure], case: Case) -> None:
     across = math.ceil(len(figures) / math.ceil(len(figures) / _MOST_FIGURES_IN_A_ROW))
     for first in range(0, len(figures), across):
         for figure, column in zip(figures[first : first + across], st.columns(across), strict=False):
-            text = formatted(figure.value, figure.format, case.setting("currency"))
-            column.metric(
-                escape(figure.label),
-                escape(text),
-                help=escape(figure.help) or None,
-                border=True,
-                height="stretch",
-            )
+            with column:
+                show_key_figure(figure, case)
+
+
+def show_key_figure(figure: KeyFigure, case: Case) -> None:
+    text = formatted(figure.value, figure.format, case.setting("currency"))
+    st.metric(
+        escape(figure.label), escape(text), help=escape(figure.help) or None, border=True, height="stretch"
+    )
 
 
 def show_blocks(blocks: Sequence[Chart | Table | Note], case: Case, plan: Plan | None, key: str) -> None:

@@ -24,7 +24,7 @@ _LOGO = str(ASSETS / "logo.svg")
 @contextmanager
 def page(title: str, heading: str | None = None) -> Iterator[None]:
     """A page's whole script goes inside `with page("Data"):`."""
-    st.set_page_config(f"{title} · Facility Planner", _LOGO, layout="wide", initial_sidebar_state=230)
+    st.set_page_config(f"{title} · Facility Planner", _LOGO, layout="wide", initial_sidebar_state=240)
     st.html(ASSETS / "style.css")
     with guard(), workspace().drawing():
         project = _show_menu()
@@ -42,9 +42,8 @@ def page(title: str, heading: str | None = None) -> Iterator[None]:
 
 def _show_menu() -> DeltaGenerator:
     """Returns the place below it."""
-    st.logo(_LOGO, size="large")
+    st.logo(_LOGO, size="medium")
     with st.sidebar:
-        st.subheader("Facility Planner", anchor=False)
         with st.container(gap="xxsmall"):
             for name in PAGES:
                 link(name)

@@ -1,21 +1,25 @@
 """Maps on a page, with their controls and legend."""
 
+from functools import partial
 from html import escape as escape_html
 from typing import Any, Literal
 
 import streamlit as st
 
-from flpcore.case.case import Case, fingerprint
+from flpcore.case.case import Case
 from flpcore.plan import Plan
+from flpcore.ui.blocks import PLOTLY_CONFIG
+from flpcore.ui.bound import bound
 from flpcore.ui.state import workspace
 from flpcore.ui.text import escape
 from flpcore.views.blocks import Rivals
+from flpcore.views.common import when
 from flpcore.views.maps.deck import scene_deck
 from flpcore.views.maps.outlines import CREDIT
 from flpcore.views.maps.plane import scene_figure
 from flpcore.views.maps.scene import Scene, case_scene, plan_scenarios, plan_scene
 
-_HEIGHT = 520
+_HEIGHT = 500
 _LEGEND_SHAPES = {
     "circle": "border-radius:50%",
     "square": "",
@@ -26,24 +30,27 @@ _LEGEND_SHAPES = {
 
 def show_case_map(case: Case, key: str = "case_map") -> None:
     """Customers and sites before any solve. Two maps on one page need different keys."""
-    _show_scene(case_scene(case), key)
+    with st.container(border=True, key=key, gap="xsmall"):
+        _show_scene(case_scene(case), key)
 
 
 def show_plan_map(case: Case, plan: Plan, rivals: Rivals | None = None, key: str = "plan_map") -> None:
     labels, scenarios = plan.period_labels[: plan.sites["period"].max()], plan_scenarios(plan)
     period, scenario = len(labels), next(iter(scenarios), None)
-    controls = st.container(horizontal=True, gap="large")
-    if len(scenarios) > 1:
-        scenario = controls.selectbox("Scenario", scenarios, key=f"{key}.scenario", width=240)
-    if len(labels) > 1:
-        period = controls.select_slider(
-            "Period",
-            range(1, len(labels) + 1),
-            value=period,
-            format_func=lambda number: escape(labels[number - 1]),
-            key=f"{key}.period.{fingerprint(case)}",
-        )
-    _show_scene(plan_scene(case, plan, period, scenario, rivals), key)
+    with st.container(border=True, key=key, gap="xsmall", height="stretch"):
+        controls = st.container(horizontal=True, gap="medium", vertical_alignment="center")
+        if len(scenarios) > 1:
+            scenario = controls.selectbox("Future", scenarios, key=f"{key}.scenario", width=200)
+        if len(labels) > 1:
+            period = controls.select_slider(
+                "Period",
+                range(1, len(labels) + 1),
+                value=period,
+                format_func=lambda number: escape(when(plan, number)),
+                key=f"{key}.period.{hash(labels)}",
+                label_visibility="visible" if len(scenarios) > 1 else "collapsed",
+            )
+        _show_scene(plan_scene(case, plan, period, scenario, rivals), key)
 
 
 def _show_scene(scene: Scene, key: str) -> None:
@@ -52,26 +59,21 @@ def _show_scene(scene: Scene, key: str) -> None:
             "There is no map, because no customer or site has coordinates or a town.", icon=":material/map:"
         )
         return
-    with st.container(border=True, key=key, gap="xsmall"):
-        if scene.geographic:
-            st.pydeck_chart(scene_deck(scene, _tiles()), height=_HEIGHT, alt="Map of sites and customers")
-        else:
-            st.plotly_chart(
-                scene_figure(scene), height=_HEIGHT, key=f"{key}.plane", config={"displaylogo": False}
-            )
-        entries = "".join(map(_legend_entry, scene.legend()))
-        st.html(f'<div style="display:flex;flex-wrap:wrap;gap:4px 18px;font-size:14px">{entries}</div>')
-        footer = st.container(horizontal=True, vertical_alignment="center")
-        credit = [CREDIT] if scene.geographic and not workspace().tiles else []
-        footer.caption(escape(" ".join(["Size shows capacity or demand.", *scene.notes, *credit])))
-        if scene.geographic:
-            footer.toggle(
-                "Street map",
-                workspace().tiles,
-                key=f"{key}.tiles",
-                on_change=lambda: setattr(workspace(), "tiles", st.session_state[f"{key}.tiles"]),
-                help="Loads map tiles from CARTO over the internet, which tells it what area you are viewing.",
-            )
+    if scene.geographic:
+        st.pydeck_chart(scene_deck(scene, _tiles()), height=_HEIGHT, alt="Map of sites and customers")
+    else:
+        st.plotly_chart(scene_figure(scene), height=_HEIGHT, key=f"{key}.plane", config=PLOTLY_CONFIG)
+    entries = "".join(map(_legend_entry, scene.legend()))
+    st.html(f'<div style="display:flex;flex-wrap:wrap;gap:4px 18px;font-size:13px">{entries}</div>')
+    footer = st.container(horizontal=True, vertical_alignment="center")
+    credit = [CREDIT] if scene.geographic and not workspace().tiles else []
+    footer.caption(escape(" ".join(["Size shows capacity or demand.", *scene.notes, *credit])))
+    if scene.geographic:
+        footer.toggle(
+            "Street map",
+            help="Loads map tiles from CARTO over the internet, which tells it what area you are viewing.",
+            **bound(f"{key}.tiles", workspace().tiles, partial(setattr, workspace(), "tiles")),
+        )
 
 
 def _tiles() -> Literal["light", "dark"] | None:

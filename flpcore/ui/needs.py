@@ -33,22 +33,26 @@ def need_result() -> Result:
     solve, latest = ws.project.solve_of(case), ws.latest
     if solve and solve.active:
         if latest is None:
-            show_progress(solve)
+            show_progress(solve, until=lambda: ws.latest)
             raise NothingToShowError
         shown = "the best plan so far" if latest is ws.result else "the plan from before your changes"
-        st.info(f"A solve is running. Until it ends, this is {shown}.", icon=":material/hourglass_top:")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.info(f"The search goes on. Until it ends, this is {shown}.", icon=":material/hourglass_top:")
+            st.button("Stop", icon=":material/stop:", on_click=solve.stop, help="Keeps the best plan so far.")
         return latest
     if latest is None or latest is not ws.result:
         failed = show_failure(case)
-        if latest:
-            changes = words.listing(differences(latest.case, case), most=4) or "the inputs changed"
-            st.warning(
-                escape(f"This plan is out of date. Since it was made: {changes}."), icon=":material/history:"
-            )
-        elif not failed:
-            st.info("This scenario has not been solved yet.", icon=":material/info:")
-        if not (ws.result and ws.result.plan.status == "infeasible"):
-            solve_button("Solve again" if latest or failed else "Solve", stay=True)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if latest:
+                changes = words.listing(differences(latest.case, case), most=4) or "the inputs changed"
+                st.warning(
+                    escape(f"This plan is out of date. Since it was made: {changes}."),
+                    icon=":material/history:",
+                )
+            elif not failed:
+                st.info("This scenario has not been solved yet.", icon=":material/info:")
+            if not (ws.result and ws.result.plan.status == "infeasible"):
+                solve_button("Solve again" if latest or failed else "Solve", stay=True)
     if latest is None:
         raise NothingToShowError
     return latest

@@ -1,6 +1,6 @@
 """A solve while it runs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import streamlit as st
 
@@ -21,9 +21,9 @@ _EVERY_SECONDS = 1.0
 
 
 @st.fragment(run_every=_EVERY_SECONDS)
-def show_progress(solve: Solve, key: str = "progress") -> None:
-    """Keeps itself up to date, and draws the whole page again when the solve ends."""
-    if not solve.active:
+def show_progress(solve: Solve, key: str = "progress", until: Callable[[], object] = lambda: False) -> None:
+    """Keeps itself up to date, and draws the whole page again when the solve ends, or `until` holds."""
+    if not solve.active or until():
         st.rerun()
     with guard(), st.container(border=True, key=key):
         job = solve.job

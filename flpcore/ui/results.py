@@ -7,7 +7,7 @@ import streamlit as st
 from flpcore import words
 from flpcore.projects.queue import Result
 from flpcore.reports.excel import plan_workbook
-from flpcore.ui.blocks import show_blocks, show_key_figures
+from flpcore.ui.blocks import show_blocks, show_key_figure
 from flpcore.ui.guard import guard
 from flpcore.ui.maps import show_plan_map
 from flpcore.ui.state import workspace
@@ -19,23 +19,29 @@ from flpcore.views.settings import assumptions
 
 def show_result(result: Result) -> None:
     view = _view(result)
-    with st.container(key="sentences", horizontal=True, gap="large"):
+    with st.container(key="sentences"):
+        text, download = st.columns([5, 1.1])
         first, *rest = map(escape, view.sentences)
-        st.markdown(f"**{first}**\n\n{' '.join(rest)}", width="stretch")
-        st.download_button(
+        text.markdown(f"**{first}**\n\n{' '.join(rest)}")
+        download.download_button(
             "Download Excel",
             partial(plan_workbook, result.case, result.plan),
             file_name(f"{workspace().name} plan", ".xlsx"),
             icon=":material/download:",
             on_click="ignore",
+            width="stretch",
         )
     if warnings := result.plan.problems:
         with st.expander(
             f"{words.count(len(warnings), 'warning')} about this plan", icon=":material/warning:"
         ):
             show_problems(warnings)
-    show_key_figures(view.key_figures, result.case)
-    _show_map(result)
+    figures, geography = st.columns([1, 3.6])
+    with figures.container(key="figure-list", gap="xsmall", height="stretch"):
+        for figure in view.key_figures:
+            show_key_figure(figure, result.case)
+    with geography:
+        _show_map(result)
     _show_sections(result)
 
 

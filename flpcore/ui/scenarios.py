@@ -10,7 +10,7 @@ from flpcore.case import arrays
 from flpcore.case.case import Case
 from flpcore.problems import InputError, Problem
 from flpcore.projects.project import LONGEST_NAME, Project, unused_name
-from flpcore.studies.registry import all_studies, study
+from flpcore.studies.registry import study
 from flpcore.ui.blocks import show_table
 from flpcore.ui.bound import bound
 from flpcore.ui.links import link
@@ -25,31 +25,23 @@ from flpcore.views.progress import distance_text
 from flpcore.views.settings import differences
 
 
-def show_scenario_bar(case: Case) -> None:
+def show_scenario_bar() -> None:
     ws = workspace()
     project, name = ws.project, ws.scenario
     # A new key closes a popover, once what was asked in it is done.
     fresh = f"{project.id}.{project.last_edit[0]}"
-    with st.container(horizontal=True, vertical_alignment="bottom", key="scenario-bar"):
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="scenario-bar"):
         st.selectbox("Scenario", list(project.scenarios), **bound("chosen", name, ws.choose))
-        with st.popover("Duplicate", icon=":material/content_copy:", key=f"duplicate.{fresh}"):
+        with st.popover("Duplicate", key=f"duplicate.{fresh}"):
             proposal = unused_name(f"Scenario {len(project.scenarios) + 1}", project.scenarios)
             _name_form("Name of the copy", proposal, "Create", partial(_duplicate, name))
-        with st.popover("Rename", icon=":material/edit:", key=f"rename.{fresh}"):
+        with st.popover("Rename", key=f"rename.{fresh}"):
             _name_form(
                 "New name", name, "Save name", lambda new: ws.choose(project.rename_scenario(name, new))
             )
-        with st.popover(
-            "Delete", icon=":material/delete:", key=f"delete.{fresh}", disabled=len(project.scenarios) < 2
-        ):
+        with st.popover("Delete", key=f"delete.{fresh}", disabled=len(project.scenarios) < 2):
             st.markdown(f"Delete **{escape(name)}**? The data and the other scenarios stay.")
             st.button("Delete scenario", type="primary", on_click=_edit, args=(project.delete_scenario, name))
-    st.selectbox(
-        "Question",
-        [each.name for each in all_studies()],
-        format_func=lambda each: f"{study(each).title}: {study(each).question}",
-        **bound("study", case.study, lambda chosen: ws.change(study=chosen)),
-    )
 
 
 def _name_form(label: str, proposal: str, verb: str, action: Callable[[str], object]) -> None:

@@ -10,12 +10,23 @@ import streamlit as st
 from flpcore import words
 from flpcore.case.case import Case
 from flpcore.case.demand import scenario_probabilities
-from flpcore.case.schema import STUDY_SETTINGS, Field
+from flpcore.case.schema import STUDY_NAMES, STUDY_SETTINGS, Field
 from flpcore.problems import InputError, Problem
+from flpcore.studies.registry import study
+from flpcore.ui.bound import bound
 from flpcore.ui.fields import setting_widget
 from flpcore.ui.state import workspace
 from flpcore.ui.text import escape
 from flpcore.views.settings import value_text
+
+
+def show_study_choice(case: Case) -> None:
+    st.selectbox(
+        "Question",
+        STUDY_NAMES,
+        format_func=lambda name: f"{study(name).title}: {study(name).question}",
+        **bound("study", case.study, lambda name: workspace().change(study=name)),
+    )
 
 
 def settings_by_group(case: Case) -> dict[str, list[str]]:
@@ -26,7 +37,8 @@ def settings_by_group(case: Case) -> dict[str, list[str]]:
     for name, field in STUDY_SETTINGS[case.study].items():
         if not idle.get(name):
             groups.setdefault(field.group, []).append(name)
-    return groups
+    # The study's main group, then the network, which holds the transport rate, then the finer points.
+    return {group: groups[group] for group in (next(iter(groups)), "Network", *groups)}
 
 
 def settings_at_fault(case: Case, problems: Iterable[Problem]) -> list[str]:

@@ -41,19 +41,21 @@ def _study_card(study: Study) -> None:
         with st.container(gap="xxsmall"):
             st.caption(study.title.upper())
             st.markdown(f"#### {study.question}", anchors=False)
-        row = st.container(horizontal=True, vertical_alignment="center")
-        if row.button("Open sample", icon=":material/map:", key=f"sample.{study.name}"):
+        row = st.container(horizontal=True, vertical_alignment="center", gap="small")
+        if row.button("Open sample", key=f"sample.{study.name}"):
             ws = workspace()
             ws.open_sample(study)
             if ws.result is None or ws.latest is None:
                 ws.solve()
             go_to("Results")
+        if row.button("Use my data", type="tertiary", key=f"own.{study.name}"):
+            workspace().start_afresh(study.name)
+            go_to("Data")
         row.download_button(
             "Template",
             partial(template_workbook, study.name),
             f"{study.name}-template.xlsx",
             type="tertiary",
-            icon=":material/download:",
             on_click="ignore",
             key=f"template.{study.name}",
             help="A filled-in workbook to type your own rows over.",

@@ -1,6 +1,7 @@
 """How a search went."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import plotly.graph_objects as go
 
@@ -50,7 +51,9 @@ def convergence_figure(
                 y=[*values, values[-1]],
                 mode="lines+markers",
                 line=line | {"shape": "hv"},
-                marker={"size": [7] * len(values) + [0]},
+                marker={
+                    "size": [7 * (now != before) for before, now in pairwise([None, *values, values[-1]])]
+                },
                 hovertext=[escape(formatted(value, "money", currency)) for value in [*values, values[-1]]],
                 hoverinfo="text+name",
             )

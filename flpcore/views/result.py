@@ -8,10 +8,11 @@ from flpcore.case.case import Case
 from flpcore.plan import SMALLEST_GAP, Plan
 from flpcore.studies.registry import study
 from flpcore.views.blocks import ResultView
+from flpcore.views.groups import with_groups
 
 
 def result_view(case: Case, plan: Plan) -> ResultView:
-    view = study(plan.study).view(case, plan)
+    view = with_groups(case, plan, study(plan.study).view(case, plan))
     return replace(view, sentences=[*view.sentences, quality(plan)])
 
 

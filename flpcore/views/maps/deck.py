@@ -29,11 +29,13 @@ def scene_deck(scene: Scene, tiles: Literal["light", "dark"] | None = None) -> p
     view = fitted_view(scene.markers["x"].to_numpy(), scene.markers["y"].to_numpy())
     markers, lines = _prepared(scene.markers, view), _prepared(scene.lines, view)
     is_customer = markers["shape"] == "circle"
+    beneath = ~is_customer.cummax()
     layers = [
         *([] if tiles else _outline_layers(view)),
+        _site_layer(markers[beneath], "idle-sites"),
         _line_layer(lines),
         _customer_layer(markers[is_customer]),
-        _site_layer(markers[~is_customer]),
+        _site_layer(markers[~is_customer & ~beneath], "sites"),
         _label_layer(markers[markers["label"] != ""]),
     ]
     background: dict[str, Any] = (
@@ -112,7 +114,7 @@ def _customer_layer(customers: pd.DataFrame) -> pdk.Layer:
     )
 
 
-def _site_layer(sites: pd.DataFrame) -> pdk.Layer:
+def _site_layer(sites: pd.DataFrame, name: str) -> pdk.Layer:
     """An icon has one colour, so a marker is three: its edge, a white gap, and its fill."""
     size = sites["size"].where(sites["shape"] == "square", 1.3 * sites["size"])
     edge = (size / 3).clip(upper=7)
@@ -129,7 +131,7 @@ def _site_layer(sites: pd.DataFrame) -> pdk.Layer:
     return pdk.Layer(
         "IconLayer",
         _records(pd.concat(parts).sort_index(kind="stable"), "shape", "size", "colour"),
-        id="sites",
+        id=name,
         icon_atlas=String(f"data:image/svg+xml;base64,{b64encode(atlas.encode()).decode()}"),
         icon_mapping={
             shape: {"x": 80 * place, "y": 0, "width": 64, "height": 64, "mask": True}

@@ -11,7 +11,7 @@ from flpcore.resources import ASSETS
 
 CREDIT = "Outlines: Natural Earth."
 # The map's size on a laptop, less a margin for markers and labels; and the world's width at zoom 0.
-_WIDTH, _HEIGHT, _WORLD = 780, 440, 512
+_WIDTH, _HEIGHT, _WORLD = 680, 420, 512
 _CLOSEST_ZOOM, _LONE_PLACE_ZOOM = 13.0, 7.0
 
 

@@ -86,9 +86,10 @@ def plan_scene(
         _lines(case, flows[~from_plant], sites, customers, widest=4),
         _lines(case, flows[from_plant], sites, sites, widest=8),
     ]
-    markers = [customers, sites.sort_values("in_use", kind="stable")]
-    if rivals is not None:
-        markers[:1] = _with_rivals(customers, rivals, period)
+    # A site that was never used lies beneath the customer in its town.
+    idle = sites["edge"] == GREY
+    market = [customers] if rivals is None else _with_rivals(customers, rivals, period)
+    markers = [sites[idle], *market, sites[~idle].sort_values("in_use", kind="stable")]
     return _scene(case, markers, pd.concat([part for part in lines if len(part)] or lines[:1]))
 
 
@@ -150,7 +151,7 @@ def _plan_sites(case: Case, plan: Plan, rows: pd.DataFrame, period: int) -> pd.D
     return sites.assign(
         in_use=is_open,
         shape=np.where(plant, "diamond", "square"),
-        size=np.where(is_open, _sizes(shown, scale.max() if len(scale) else 0, 13, 26), 11),
+        size=np.where(is_open, _sizes(shown, scale.max() if len(scale) else 0, 15, 26), 13),
         colour=sites["title"].map(site_colours(case, plan)).where(is_open, WHITE),
         edge=[_STATE_COLOURS[name] for name in state],
         kind=[f"{'Plant' if p else 'Site'} {name.lower()}" for p, name in zip(plant, state, strict=True)],
