@@ -16,6 +16,7 @@ from flpcore.cli_input import CasePaths, pairs
 from flpcore.intake.reader import read_case
 from flpcore.plan import Plan
 from flpcore.problems import InputError, Problem, SolveError
+from flpcore.projects.files import project_case
 from flpcore.reports import files
 from flpcore.solver.run import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from flpcore.studies.solving import StudyJob
@@ -65,7 +66,7 @@ def check(paths: CasePaths, as_json: AsJson = False) -> None:
     """Read and validate a case."""
     report: dict[str, Any] = {"customers": 0, "sites": 0, "periods": 0, "total_demand": 0, "notes": []}
     with _refusals(report if as_json else None):
-        case = read_case(*paths)
+        case = project_case(paths) or read_case(*paths)
     report = {
         "customers": len(case.table("customers")),
         "sites": len(case.table("sites")),
@@ -86,6 +87,9 @@ def check(paths: CasePaths, as_json: AsJson = False) -> None:
 def solve(
     paths: CasePaths,
     study: Annotated[str | None, typer.Option(help="Overrides the case's own.")] = None,
+    scenario: Annotated[
+        str | None, typer.Option(help="Of a project; by default the one last chosen.")
+    ] = None,
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a setting.")
     ] = None,
@@ -99,13 +103,13 @@ def solve(
     with _refusals({} if as_json else None):
         files.check_targets(out or [], paths)
         overrides = pairs("--set", settings) | ({"study": study} if study else {})
-        case = read_case(*paths).with_settings(**overrides)
+        case = (project_case(paths, scenario) or read_case(*paths)).with_settings(**overrides)
         plan = _follow(StudyJob(case, time_limit, gap, started))
     _tell(plan.problems)
     print(plan.to_json() if as_json else files.plain_text(case, plan))
     with _refusals(None):
         for path in out or []:
-            files.write_plan(case, plan, path)
+            files.write_plan(case, plan, path, paths)
     raise typer.Exit({"infeasible": IMPOSSIBLE, "no_plan": OUT_OF_TIME}.get(plan.status, 0))
 
 

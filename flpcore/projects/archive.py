@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import flpcore
-from flpcore.case.case import Case, fingerprint
-from flpcore.plan import Plan
+from flpcore.case.case import fingerprint
 from flpcore.problems import InputError, Problem
 from flpcore.projects.project import Project, Scenario
 from flpcore.projects.queue import Result
@@ -69,13 +68,6 @@ def project_bytes(project: Project) -> bytes:
         for name, content in (members | encoder.members).items():
             archive.writestr(name, content)
     return target.getvalue()
-
-
-def solved_project_bytes(case: Case, plan: Plan, name: str, into: Project | None = None) -> bytes:
-    """A project of one case and its plan, or the project `into` with that plan added."""
-    project = into or Project(name, case)
-    project.remember(case, plan)
-    return project_bytes(project)
 
 
 def read_head(file: Path) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Plans and templates written to the files that the command line names."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 from flpcore import words
@@ -8,6 +8,8 @@ from flpcore.case.case import Case
 from flpcore.case.schema import STUDY_NAMES
 from flpcore.plan import Plan
 from flpcore.problems import InputError, Problem, raise_errors
+from flpcore.projects.archive import SUFFIX as PROJECT_SUFFIX
+from flpcore.projects.files import check_replaceable, is_project, solved_project
 from flpcore.reports.template import template_workbook
 
 
@@ -21,7 +23,7 @@ _WRITERS: dict[str, Callable[[Case, Plan], bytes]] = {
     ".xlsx": _workbook,
     ".json": lambda case, plan: plan.to_json().encode(),
 }
-KINDS = words.listing(_WRITERS, joiner="or")
+KINDS = words.listing([*_WRITERS, PROJECT_SUFFIX], joiner="or")
 
 
 def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -29,18 +31,22 @@ def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
     sources = {path.resolve() for path in inputs}
     problems = []
     for path in targets:
-        if path.suffix.lower() not in _WRITERS:
+        if path.suffix.lower() not in _WRITERS and not is_project(path):
             problems.append(Problem(f"'{path}' is no kind of report.", f"End its name with {KINDS}."))
         elif not path.parent.is_dir():
             problems.append(Problem(f"There is no folder '{path.parent}'.", "Make it first."))
         elif path.resolve() in sources:
             problems.append(Problem(f"'{path}' is the input, and would be lost.", "Choose another name."))
+        elif is_project(path):
+            check_replaceable(path)
     raise_errors(problems)
 
 
-def write_plan(case: Case, plan: Plan, path: Path) -> None:
-    """Without a plan there is no report, only the JSON that says why."""
-    if plan.objective is not None or path.suffix.lower() == ".json":
+def write_plan(case: Case, plan: Plan, path: Path, inputs: Sequence[Path] = ()) -> None:
+    """Without a plan there is no report, only the JSON or the project that says why."""
+    if is_project(path):
+        _write(path, solved_project(case, plan, path.stem, inputs))
+    elif plan.objective is not None or path.suffix.lower() == ".json":
         _write(path, _WRITERS[path.suffix.lower()](case, plan))
 
 

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from flpcore.projects.queue import Solve
 from flpcore.resources import ASSETS
 from flpcore.studies.registry import study
 from flpcore.ui.bound import bound
@@ -31,13 +32,17 @@ def page(title: str, heading: str | None = None) -> Iterator[None]:
         st.title(heading or title, anchor=False)
         # Always there, so that a notice does not shift, and so reset, what lies below it.
         notices = st.container()
+        solves = workspace().project.active_solves()
         with guard():
             yield
+        if workspace().project.active_solves() != solves:
+            # One began or ended while the page was drawn, so part of the page is behind.
+            st.rerun()
         # Drawn last, because the page may have loaded data or started a solve.
         with notices:
             show_problems(workspace().take_notices())
         with project:
-            _show_project()
+            _show_project(solves)
 
 
 def _show_menu() -> DeltaGenerator:
@@ -52,7 +57,7 @@ def _show_menu() -> DeltaGenerator:
         return st.container()
 
 
-def _show_project() -> None:
+def _show_project(solves: list[Solve]) -> None:
     ws = workspace()
     if st.query_params.get("project") != address().get("project"):
         st.query_params.from_dict(address())
@@ -63,4 +68,5 @@ def _show_project() -> None:
         st.caption(f"{study(ws.case.study).title} study · {'Saved' if ws.project.saved else 'Not saved'}")
         if len(ws.project.scenarios) > 1:
             st.selectbox("Scenario", list(ws.project.scenarios), **bound("scenario", ws.scenario, ws.choose))
-    show_activity()
+    if solves:
+        show_activity(solves)

@@ -13,7 +13,6 @@ from flpcore.ui.bound import bound
 from flpcore.ui.state import workspace
 from flpcore.ui.text import escape
 from flpcore.views.blocks import Rivals
-from flpcore.views.common import when
 from flpcore.views.maps.deck import scene_deck
 from flpcore.views.maps.outlines import CREDIT
 from flpcore.views.maps.plane import scene_figure
@@ -40,15 +39,19 @@ def show_plan_map(case: Case, plan: Plan, rivals: Rivals | None = None, key: str
     with st.container(border=True, key=key, gap="xsmall", height="stretch"):
         controls = st.container(horizontal=True, gap="medium", vertical_alignment="center")
         if len(scenarios) > 1:
-            scenario = controls.selectbox("Future", scenarios, key=f"{key}.scenario", width=200)
+            controls.caption("Future", width="content")
+            scenario = controls.selectbox(
+                "Future", scenarios, key=f"{key}.scenario", width=170, label_visibility="collapsed"
+            )
         if len(labels) > 1:
+            controls.caption("Period", width="content")
             period = controls.select_slider(
                 "Period",
                 range(1, len(labels) + 1),
                 value=period,
-                format_func=lambda number: escape(when(plan, number)),
+                format_func=lambda number: escape(labels[number - 1]),
                 key=f"{key}.period.{hash(labels)}",
-                label_visibility="visible" if len(scenarios) > 1 else "collapsed",
+                label_visibility="collapsed",
             )
         _show_scene(plan_scene(case, plan, period, scenario, rivals), key)
 

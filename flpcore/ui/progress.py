@@ -13,7 +13,6 @@ from flpcore.studies.registry import study
 from flpcore.ui.blocks import PLOTLY_CONFIG, show_key_figures
 from flpcore.ui.guard import guard
 from flpcore.ui.links import link
-from flpcore.ui.state import workspace
 from flpcore.ui.text import escape
 from flpcore.views.progress import convergence_figure, search_figures
 
@@ -54,14 +53,9 @@ def show_search(case: Case, plan: Plan | None, history: Sequence[Progress], seco
         st.plotly_chart(figure, key=f"{key}.convergence", config=PLOTLY_CONFIG)
 
 
-def show_activity() -> None:
-    """For the sidebar: says on every page that solves are running, and draws the page again as each ends."""
-    if active := workspace().project.active_solves():
-        _activity(active)
-
-
 @st.fragment(run_every=_EVERY_SECONDS)
-def _activity(solves: list[Solve]) -> None:
+def show_activity(solves: list[Solve]) -> None:
+    """For the sidebar: says on every page that solves are running, and draws the page again as each ends."""
     if not all(solve.active for solve in solves):
         st.rerun()
     waiting = sum(1 for solve in solves if solve.waiting)

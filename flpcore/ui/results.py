@@ -20,9 +20,9 @@ from flpcore.views.settings import assumptions
 def show_result(result: Result) -> None:
     view = _view(result)
     with st.container(key="sentences"):
-        text, download = st.columns([5, 1.1])
-        first, *rest = map(escape, view.sentences)
-        text.markdown(f"**{first}**\n\n{' '.join(rest)}")
+        text, download = st.columns([3.6, 1])
+        *advice, proof = map(escape, view.sentences)
+        text.markdown("\n".join(f"- {sentence}" for sentence in advice))
         download.download_button(
             "Download Excel",
             partial(plan_workbook, result.case, result.plan),
@@ -31,6 +31,7 @@ def show_result(result: Result) -> None:
             on_click="ignore",
             width="stretch",
         )
+        download.caption(proof)
     if warnings := result.plan.problems:
         with st.expander(
             f"{words.count(len(warnings), 'warning')} about this plan", icon=":material/warning:"

@@ -67,7 +67,7 @@ def show_settings(names: Iterable[str], columns: int = 3, exact: bool = False, k
                 )
                 has_default = field.default is not None and field.kind != "flag"
                 st.caption(
-                    escape(field.help + (f" Default: {value_text(field, field.default)}." * has_default))
+                    escape(field.help + (f" Default:\u00a0{value_text(field, field.default)}." * has_default))
                 )
 
 

@@ -17,7 +17,7 @@ _MOST_SHOWN = 8
 
 def escape(text: object) -> str:
     """For anything that Streamlit reads as Markdown: labels, captions, help, alerts and headings."""
-    parted = _STILL_ACTIVE.sub(_WORD_JOINER, " ".join(str(text).split()))
+    parted = _STILL_ACTIVE.sub(_WORD_JOINER, re.sub(r"[^\S\u00a0]+", " ", str(text)).strip())
     return _PUNCTUATION.sub(r"\\\g<0>", parted)
 
 

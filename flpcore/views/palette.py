@@ -12,7 +12,7 @@ SERIES = (
     *("#DDCC33", "#7A5CC6", "#882255", "#77CCBB", "#777722", "#EE99AA"),
 )
 BLUE, ORANGE, GREEN, PINK, SKY, RED = SERIES[:6]
-GREY, INK, WHITE = "#9AA0A6", "#30343B", "#FFFFFF"
+GREY, SLATE, INK, WHITE = "#9AA0A6", "#59626E", "#30343B", "#FFFFFF"
 
 
 def site_colours(case: Case, plan: Plan) -> dict[str, str]:

@@ -1,27 +1,18 @@
 """A real dashboard, and a real browser on it. `page` is a fresh visitor at the Start page."""
 
+import contextlib
 import os
-import shutil
-import socket
-import subprocess
-import sys
-import time
-from dataclasses import dataclass
+import re
 from pathlib import Path
-from urllib.parse import urlsplit
 
+import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.dashboard import Dashboard, find_chromium
+from tests.browser.steps import arrive
+
 PATIENCE_SECONDS = 90
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
-
-
-@dataclass(frozen=True)
-class Server:
-    url: str
-    pid: int
-    log: Path
 
 
 def pytest_collection_modifyitems(items):
@@ -32,7 +23,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def browser():
-    chromium = next(filter(None, map(shutil.which, BROWSERS)), None)
+    chromium = find_chromium()
     if chromium is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on PATH")
     expect.set_options(timeout=PATIENCE_SECONDS * 1000)
@@ -42,51 +33,41 @@ def browser():
 
 @pytest.fixture(scope="session")
 def server(browser, tmp_path_factory):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    log = tmp_path_factory.mktemp("server") / "server.log"
-    with log.open("w") as output:
-        process = subprocess.Popen(
-            [sys.executable, "-m", "flpcore", "app", "--port", str(port)],
-            stdout=output,
-            stderr=subprocess.STDOUT,
-            env=os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"},
-        )
-    try:
-        wait_until_listening(port, process, log)
-        yield Server(f"http://127.0.0.1:{port}", process.pid, log)
-    finally:
-        process.kill()
-        process.wait()
-
-
-def wait_until_listening(port, process, log):
-    deadline = time.monotonic() + PATIENCE_SECONDS
-    while process.poll() is None and time.monotonic() < deadline:
-        with socket.socket() as client:
-            if client.connect_ex(("127.0.0.1", port)) == 0:
-                return
-        time.sleep(0.1)
-    pytest.fail(f"The dashboard did not start:\n{log.read_text()}")
+    with Dashboard(tmp_path_factory.mktemp("server")) as dashboard:
+        yield dashboard
 
 
 @pytest.fixture
-def page(browser, server):
-    """Fails the test if the page asks an outside host for anything, or if the server logs a traceback."""
-    outside = []
+def visit(browser):
+    """`visit(server)` is a new visitor's page. An outside request, or a traceback in the log, fails the test."""
+    outside, contexts, logged = [], [], {}
 
     def refuse(route):
         outside.append(route.request.url)
         route.abort()
 
-    logged = len(server.log.read_text())
-    context = browser.new_context(viewport={"width": 1366, "height": 900})
-    context.set_default_timeout(PATIENCE_SECONDS * 1000)
-    context.route(lambda url: urlsplit(url).hostname not in ("127.0.0.1", None), refuse)
-    visitor = context.new_page()
-    visitor.goto(server.url)
-    yield visitor
-    context.close()
+    def new_visitor(dashboard):
+        logged.setdefault(dashboard.log, len(dashboard.log.read_text()))
+        context = browser.new_context(viewport={"width": 1366, "height": 900}, reduced_motion="reduce")
+        contexts.append(context)
+        context.set_default_timeout(PATIENCE_SECONDS * 1000)
+        context.route(re.compile(r"^(?!http://127\.0\.0\.1:|data:|blob:)"), refuse)
+        visitor = context.new_page()
+        visitor.goto(dashboard.url)
+        arrive(visitor, "Start")
+        return visitor
+
+    yield new_visitor
+    for context in contexts:
+        context.close()
     assert outside == []
-    assert "Traceback" not in server.log.read_text()[logged:]
+    for log, before in logged.items():
+        assert "Traceback" not in log.read_text()[before:]
+
+
+@pytest.fixture
+def page(visit, server):
+    yield visit(server)
+    for worker in server.workers():
+        with contextlib.suppress(psutil.NoSuchProcess):
+            worker.kill()

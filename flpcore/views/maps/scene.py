@@ -15,11 +15,11 @@ from flpcore.case.schema import TABLES
 from flpcore.plan import Plan
 from flpcore.views.blocks import Rivals
 from flpcore.views.common import quantity_unit
-from flpcore.views.palette import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY, WHITE, site_colours
+from flpcore.views.palette import BLUE, GREEN, GREY, ORANGE, RED, SKY, SLATE, WHITE, site_colours
 
 _STATE_COLOURS = {
     "Opens": GREEN,
-    "Open": INK,
+    "Open": SLATE,
     "Grows": SKY,
     "Shrinks": ORANGE,
     "Closed": RED,
@@ -59,7 +59,7 @@ def case_scene(case: Case) -> Scene:
         shape="square",
         size=_sizes(capacity, np.max(capacity, where=np.isfinite(capacity), initial=0), 10, 18),
         colour=np.where(existing, ORANGE, WHITE),
-        edge=INK,
+        edge=SLATE,
         kind=np.where(existing, "Existing site", "Candidate site"),
         detail=[f"Capacity: {_units(case, units)}" for units in capacity],
         label=sites["title"],
@@ -151,7 +151,7 @@ def _plan_sites(case: Case, plan: Plan, rows: pd.DataFrame, period: int) -> pd.D
     return sites.assign(
         in_use=is_open,
         shape=np.where(plant, "diamond", "square"),
-        size=np.where(is_open, _sizes(shown, scale.max() if len(scale) else 0, 15, 26), 13),
+        size=np.where(is_open, _sizes(shown, scale.max() if len(scale) else 0, 16, 26), 15),
         colour=sites["title"].map(site_colours(case, plan)).where(is_open, WHITE),
         edge=[_STATE_COLOURS[name] for name in state],
         kind=[f"{'Plant' if p else 'Site'} {name.lower()}" for p, name in zip(plant, state, strict=True)],
@@ -191,7 +191,7 @@ def _with_rivals(customers: pd.DataFrame, rivals: Rivals, period: int) -> list[p
     rival = held.set_index("customer")["rival"].reindex(customers.index)
     lost = rival.notna() & (customers["colour"] == GREY)
     customers = customers.assign(
-        edge=np.where(lost, INK, ""),
+        edge=np.where(lost, RED, ""),
         kind=customers["kind"].mask(lost, "Customer held by a rival"),
         detail=customers["detail"].mask(lost, customers["detail"] + "\nHeld by " + rival.astype("str")),
     )
@@ -199,7 +199,7 @@ def _with_rivals(customers: pd.DataFrame, rivals: Rivals, period: int) -> list[p
     outlets = present[["x", "y"]].assign(
         title=present["name"], more="", label="", shape="triangle", size=20.0
     )
-    return [customers, outlets.assign(colour=INK, edge=RED, kind="Rival outlet", detail="Rival outlet")]
+    return [customers, outlets.assign(colour=RED, edge=SLATE, kind="Rival outlet", detail="Rival outlet")]
 
 
 def _lines(
