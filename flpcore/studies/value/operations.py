@@ -45,6 +45,10 @@ def site_accounts(network: Network, schedule: Ints, margin: Floats | None = None
     return SiteAccounts(investment, fixed_cost, depreciation, margin, ebit, cash_flow, ogv)
 
 
+def operations_of(network: Network, schedule: Ints, flows: Floats) -> Operations:
+    return site_accounts(network, schedule, site_margins(network, flows)).total()
+
+
 def whole_flows(network: Network, flows: Floats) -> Floats:
     """A solver's flows without their noise: each customer gets exactly its demand, or nothing."""
     flows = np.where(flows > 1e-9 * network.demand, flows, 0.0)

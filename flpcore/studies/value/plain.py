@@ -7,15 +7,47 @@ from collections.abc import Callable
 import pyomo.environ as pyo
 
 from flpcore.case.arrays import Floats, Ints
+from flpcore.case.case import Case
 from flpcore.solver.models import solve_model
+from flpcore.solver.run import Run
 from flpcore.studies.value.default_risk import Cell
+from flpcore.studies.value.evaluate import Decisions
 from flpcore.studies.value.financing_model import EDGE_MARGIN
+from flpcore.studies.value.funding.financier import Financier
 from flpcore.studies.value.model import build_model, decisions_in
 from flpcore.studies.value.network import Network
+from flpcore.studies.value.operations import operations_of, whole_flows
+from flpcore.studies.value.outcome import FINEST_GAP, Outcomes
 
 # A binary's tolerance is multiplied by a whole balance sheet, and must stay below the margin at a band's edge.
 _TIGHT = {"mip_feasibility_tolerance": 1e-8}
 _FIRST_CELLS = 4
+
+
+def solve(case: Case, run: Run) -> None:
+    """The reference for the fast method: the integrated approach, by the whole model alone."""
+    run.gap = max(run.gap, FINEST_GAP)
+    outcomes = Outcomes(case)
+    network, best = outcomes.network, -math.inf
+    financier = Financier(network.terms, network.years)
+
+    def offer(schedule: Ints, rough_flows: Floats) -> float:
+        nonlocal best
+        flows = whole_flows(network, rough_flows)
+        financed = financier.finance(operations_of(network, schedule, flows), 1.0, best)
+        if financed and financed.apv > best:
+            best = financed.apv
+            run.publish(
+                outcomes.bounded(
+                    outcomes.plan(Decisions(schedule, flows, financed.funding)), solver.bound, "apv"
+                )
+            )
+        return best
+
+    solver = PlainSolver(network, offer)
+    solver.improve(run.seconds_left - 0.5, 0.98 * run.gap)
+    if run.plan:
+        run.publish(outcomes.bounded(run.plan, max(solver.bound, best), "apv"))
 
 
 class PlainSolver:

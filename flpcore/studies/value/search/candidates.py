@@ -1,0 +1,183 @@
+"""Schedules taken one at a time: each is worked out ever more thoroughly, while it could still be the best."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from scipy import sparse
+
+from flpcore.case.arrays import Floats, Ints
+from flpcore.finance.books import Funding
+from flpcore.finance.terms import Terms
+from flpcore.solver.run import Run
+from flpcore.studies.value.evaluate import Decisions
+from flpcore.studies.value.funding.financier import EarningLimits, Financier
+from flpcore.studies.value.funding.relaxation import NOISE, worth_weights
+from flpcore.studies.value.operations import operations_of, whole_flows
+from flpcore.studies.value.plain import PlainSolver
+from flpcore.studies.value.search.service import Service
+from flpcore.studies.value.search.shared_work import SharedWork
+
+# Sites in a group, and close calls for each site and year.
+_SWEEPS = ((2, 5), (3, 5), (5, 5), (8, 6), (12, 8))
+_LANES_OF_A_SMALL_MODEL, _LANES_OF_A_SOLVABLE_MODEL = 700, 10_000
+_FINANCING_SECONDS = 2.0
+
+
+@dataclass
+class Candidate:
+    """`weights @ earnings <= total` in each of its plans. `bound` is proven once `probed`, and an estimate before."""
+
+    schedule: Ints
+    weights: Floats
+    total: float
+    bound: float
+    probed: bool = False
+    apv: float = -math.inf
+    flows: sparse.coo_array | None = None
+    effort: int = 0
+    whole_solves: int = 0
+    plain: PlainSolver | None = None
+
+    @property
+    def promise(self) -> float:
+        """Each attempt that leaves its plan short of its bound makes it less likely that one will close the gap."""
+        short = self.bound - self.apv if self.apv > -math.inf else 0.02 * abs(self.bound)
+        return self.bound - short * (1 - 0.6**self.effort)
+
+
+class Candidates:
+    """Also keeps the best plan, in solver units. `weights` on the earnings follow its financing."""
+
+    def __init__(self, shared: SharedWork, terms: Terms, run: Run) -> None:
+        self._shared, self._run = shared, run
+        self._network = replace(shared.slots.network, terms=terms)
+        self.financier = Financier(terms, self._network.years)
+        self.weights = worth_weights(terms, self._network.years)
+        self.known: dict[bytes, Candidate] = {}
+        self.best: Decisions | None = None
+        self.apv = -math.inf
+
+    @property
+    def cutoff(self) -> float:
+        """A bound not above this proves the best plan within the gap asked for."""
+        return self.apv + max(0.98 * self._run.gap * abs(self.apv), 5 * NOISE) if self.best else -math.inf
+
+    def offer(self, schedule: Ints, flows: Floats, funding: Funding | None = None) -> float:
+        """Finance a plan, unless it has its `funding`, and keep it if it is the best. Its APV, or less if not."""
+        flows = whole_flows(self._network, flows)
+        operations = operations_of(self._network, schedule, flows)
+        financed = (
+            self.financier.valued(operations, funding)
+            if funding
+            else self.financier.finance(operations, self._financing_seconds, self.apv)
+        )
+        if financed is None:
+            return -math.inf
+        if financed.apv > self.apv + NOISE / 1e4:
+            self.best, self.apv = Decisions(schedule, flows, financed.funding), financed.apv
+            self.weights = self.weights if financed.weights is None else financed.weights
+        return financed.apv
+
+    def visit(self, schedule: Ints) -> Candidate | None:
+        """A new candidate, with cuts that are tight at it. None if time runs out."""
+        openings = self._shared.slots.openings(schedule)
+        shipped = self._shared.ship(openings, self.weights, self._run.seconds_left)
+        if shipped is None:
+            return None
+        candidate = Candidate(schedule, self.weights, shipped[1].limit(openings), math.inf)
+        return self.known.setdefault(schedule.tobytes(), candidate)
+
+    def probe(self, candidate: Candidate) -> None:
+        """Prove a bound for this schedule alone."""
+        slots, pool = self._shared.slots, self._shared.pool
+        highest = pool.highest(pool.limits(slots.openings(candidate.schedule)))
+        limits = EarningLimits(slots.lowest, highest, candidate.weights, candidate.total)
+        idle = slots.idle_operations(candidate.schedule)
+        bound = self.financier.bound(
+            idle, limits, self.cutoff, min(self._run.gap / 5, 1e-4), self._financing_seconds
+        )
+        candidate.bound, candidate.probed = (
+            min(bound, candidate.bound if candidate.probed else math.inf),
+            True,
+        )
+
+    def work_on(self, candidate: Candidate) -> Iterator[None]:
+        """One more attempt at a better plan or a lower bound. It pauses whenever the best plan may have changed."""
+        network, effort = self._network, candidate.effort
+        candidate.effort += 1
+        if candidate.plain:
+            candidate.plain.improve(self._seconds_for(candidate), self._run.gap * 0.9, self.apv)
+            candidate.bound = min(candidate.bound, candidate.plain.bound)
+            return
+        lanes = int((network.usable & network.is_open(candidate.schedule)[:, None, :]).sum())
+        sweeps = 1 + sum(size < (candidate.schedule < network.years).sum() for size, _ in _SWEEPS)
+        whole = effort > 0 and lanes <= _LANES_OF_A_SOLVABLE_MODEL
+        whole = whole and (lanes <= _LANES_OF_A_SMALL_MODEL or effort >= min(sweeps, len(_SWEEPS)))
+        weights = self._own_weights(candidate) if whole else self.weights
+        service = self._service(candidate, weights)
+        if service is None:
+            return
+        if self.best is None or not self.best.flows.any():
+            self._take(candidate, service)
+            yield
+        if whole:
+            self._solve_whole(candidate, service, weights)
+        else:
+            size, freedom = _SWEEPS[min(effort, len(_SWEEPS) - 1)]
+            service.sweep(size, freedom, time.monotonic() + 0.5 * self._run.seconds_left, self._shared.random)
+            self._take(candidate, service)
+
+    def _service(self, candidate: Candidate, weights: Floats) -> Service | None:
+        shared, schedule = self._shared, candidate.schedule
+        openings = shared.slots.openings(schedule)
+        shipped = shared.ship(openings, weights, self._run.seconds_left)
+        if shipped is None:
+            return None
+        candidate.weights, candidate.total = weights, shipped[1].limit(openings)
+        service = Service(shared.slots, schedule, weights, shipped[0], shared.transport.flows())
+        if candidate.flows is not None:
+            service.adopt(candidate.flows.toarray().reshape(self._network.gain.shape))
+        return service
+
+    def _solve_whole(self, candidate: Candidate, service: Service, weights: Floats) -> None:
+        # A unit of earnings adds less than this to the APV, and seldom less than half as much.
+        after_tax = 1 - self._network.terms.tax_rate
+        enough = candidate.total - 2 * (candidate.bound - self.cutoff) / after_tax
+        tolerance = max(0.3 * self._run.gap * abs(candidate.bound), NOISE)
+        outcome = service.solve_whole(self._seconds_for(candidate), tolerance, enough)
+        if outcome.bound is not None:
+            candidate.total = min(candidate.total, outcome.bound)
+        self._take(candidate, service)
+        self.probe(candidate)
+        if outcome.status == "optimal" or candidate.total <= enough:
+            candidate.plain = PlainSolver(self._network, self._offer_for_best, candidate.schedule)
+
+    def _take(self, candidate: Candidate, service: Service) -> None:
+        flows = service.flows
+        candidate.flows = sparse.coo_array(flows.reshape(len(flows), -1))
+        candidate.apv = max(candidate.apv, self.offer(candidate.schedule, flows))
+
+    def _own_weights(self, candidate: Candidate) -> Floats:
+        """Weights that follow this schedule's own financing make its bound tight."""
+        if candidate.flows is None:
+            return self.weights
+        flows = candidate.flows.toarray().reshape(self._network.gain.shape)
+        financed = self.financier.finance(
+            operations_of(self._network, candidate.schedule, flows), self._financing_seconds
+        )
+        return self.weights if financed is None or financed.weights is None else financed.weights
+
+    def _offer_for_best(self, schedule: Ints, flows: Floats) -> float:
+        self.offer(schedule, flows)
+        return self.apv
+
+    def _seconds_for(self, candidate: Candidate) -> float:
+        """A solve that is cut short starts again from nothing, so each gets longer."""
+        candidate.whole_solves += 1
+        return min(2.0 * 2 ** min(candidate.whole_solves, 20), self._run.seconds_left)
+
+    @property
+    def _financing_seconds(self) -> float:
+        return min(_FINANCING_SECONDS, self._run.seconds_left / 4)

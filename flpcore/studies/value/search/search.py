@@ -1,0 +1,193 @@
+"""One search for the best plan under given terms: three activities that share the time and help each other.
+
+Exploring walks from schedule to schedule. Polishing turns the promising ones into plans. Proving bounds all the
+others, and hands over those that it cannot rule out.
+"""
+
+import math
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from flpcore.case.arrays import Floats, Ints
+from flpcore.finance.terms import Terms
+from flpcore.solver.branching import Node
+from flpcore.solver.run import Run
+from flpcore.studies.value.funding.relaxation import NOISE
+from flpcore.studies.value.search.candidates import Candidate, Candidates
+from flpcore.studies.value.search.master import Master
+from flpcore.studies.value.search.neighbours import Neighbours
+from flpcore.studies.value.search.pricing import best_schedule
+from flpcore.studies.value.search.shared_work import SharedWork
+
+_FIRST_STEPS, _LATER_STEPS = np.geomspace(0.1, 0.002, 120), np.geomspace(0.03, 0.002, 30)
+_SHARE_FOR_CUTS = 0.3
+_LANES_OF_A_QUICK_TRANSPORT = 200_000
+
+
+class Search:
+    def __init__(self, shared: SharedWork, terms: Terms, run: Run, start: Ints | None = None) -> None:
+        self._shared, self._run, self._start = shared, run, start
+        self.candidates = Candidates(shared, terms, run)
+        self._neighbours = Neighbours(
+            shared.slots, shared.pool, self.candidates.financier.policies, shared.random
+        )
+        self._master = Master(shared.slots, shared.pool, terms, min(run.gap / 5, 2e-4))
+        self._shares = {"explore": 0.6, "polish": 0.3, "prove": 0.1}
+        self._spent = dict.fromkeys([*self._shares, "pricing cuts", "transport cuts"], 0.0)
+        self._taken_out: list[Candidate] = []
+
+    @property
+    def bound(self) -> float:
+        """Proven for every plan; -inf if there is none."""
+        bounds = (candidate.bound for candidate in self._taken_out)
+        return max(self._master.tree.bound, *bounds, self.candidates.apv)
+
+    def steps(self) -> Iterator[None]:
+        """Works until the best plan is proven or time is up, and pauses often."""
+        yield from self._begin()
+        activities = {"explore": self._explore(), "polish": self._polish(), "prove": self._prove()}
+        while self._run.seconds_left:
+            unproven = self._master.tree.open_bound > self.candidates.cutoff
+            due = ["explore", "prove"] * unproven + ["polish"] * bool(self._most_promising())
+            if not due:
+                return
+            name = min(due, key=lambda name: self._spent[name] / self._shares[name])
+            started = time.monotonic()
+            next(activities[name])
+            self._spent[name] += time.monotonic() - started
+            if self._spent["explore"] > 0.25 * self._run.seconds_left:
+                self._shares["explore"] = min(self._shares["explore"], 0.25)
+                self._shares["prove"] = 0.6
+            yield
+
+    def _begin(self) -> Iterator[None]:
+        shared, slots = self._shared, self._shared.slots
+        network = slots.network
+        fewest = np.where(slots.possible[:, -1], network.years, slots.possible.argmax(axis=1))
+        if self._start is not None:
+            yield from self._try_at_once(self._start)
+        self.candidates.offer(fewest, np.zeros(network.gain.shape))
+        yield
+        if self._start is None or not shared.pricing.has_run:
+            worth = slots.idle[:, :, -1] / (1 - network.terms.tax_rate)
+            seconds = 0.12 * self._run.seconds_left
+            openings = shared.pricing.run(
+                self.candidates.weights, worth, slots.possible, _FIRST_STEPS, seconds
+            )
+            yield from self._try_at_once(self._rounded(openings))
+
+    def _try_at_once(self, schedule: Ints) -> Iterator[None]:
+        candidate = self._visit(schedule)
+        if candidate and not candidate.effort and candidate.bound > self.candidates.cutoff:
+            yield from self.candidates.work_on(candidate)
+        yield
+
+    def _explore(self) -> Iterator[None]:
+        """Descend from the best schedule; once that is stuck, from a shaken copy of it."""
+        known, random, stuck_at = self.candidates.known, self._shared.random, None
+        while True:
+            best = max(known.values(), key=lambda candidate: candidate.bound, default=None)
+            here = best
+            if best is not None and best is stuck_at:
+                self._shares |= {
+                    "explore": max(0.03, min(0.25, 0.85 * self._shares["explore"])),
+                    "prove": 0.6,
+                }
+                here = self._visit(self._neighbours.shaken(best.schedule, int(random.integers(2, 4))))
+            stuck_at = best
+            yield
+            while here:
+                value = self._neighbours.estimate(here.schedule)
+                estimate, schedule = next(
+                    iter(self._neighbours.ranked(here.schedule)), (-math.inf, here.schedule)
+                )
+                there = self._visit(schedule) if estimate > value + 1e-5 * abs(value) + NOISE else None
+                if there is None or self._neighbours.estimate(schedule) > value:
+                    here = there
+                yield
+
+    def _polish(self) -> Iterator[None]:
+        while True:
+            candidate = self._most_promising()
+            if candidate and not candidate.probed:
+                self._take_out(candidate)
+            elif candidate:
+                yield from self.candidates.work_on(candidate)
+            yield
+
+    def _prove(self) -> Iterator[None]:
+        master, tree = self._master, self._master.tree
+        while True:
+            node, outcome = tree.pop()
+            if outcome.values is None or outcome.duals is None or node.bound <= self.candidates.cutoff:
+                tree.set_aside(node)
+            elif node.bound < tree.open_bound - 1e-4 * abs(node.bound) or self._add_cuts(
+                node, outcome.values, outcome.duals
+            ):
+                tree.push(node)
+            else:
+                negligible = min(self._run.gap / 2, 5e-4) * abs(node.bound)
+                branches = [
+                    *master.relaxation.rule_branches(outcome.values),
+                    *master.relaxation.loss_branches(node, outcome.values, negligible),
+                    *master.opening_branches(outcome.values),
+                ]
+                schedule = master.schedule(outcome.values)
+                if schedule is not None and (
+                    not branches or node.bound - self._estimate(schedule) < negligible
+                ):
+                    self._take_out(self.candidates.known[schedule.tobytes()])
+                    tree.push(node)
+                else:
+                    tree.split(node, branches, self.candidates.cutoff)
+            yield
+
+    def _add_cuts(self, node: Node, values: Floats, duals: Floats) -> bool:
+        """Always at a new schedule; in between schedules, as far as their share of the time goes."""
+        schedule, shared = self._master.schedule(values), self._shared
+        if schedule is not None:
+            if schedule.tobytes() in self.candidates.known:
+                return False
+            self._visit(schedule)
+            return True
+        pricing, transport = self._spent["pricing cuts"], self._spent["transport cuts"]
+        if pricing + transport > _SHARE_FOR_CUTS * self._spent["prove"]:
+            return False
+        started, seconds = time.monotonic(), 0.05 * self._run.seconds_left
+        if pricing < transport or shared.slots.gain.size > _LANES_OF_A_QUICK_TRANSPORT:
+            shared.pricing.run(*self._master.prices(node, duals), _LATER_STEPS, seconds)
+            self._spent["pricing cuts"] += time.monotonic() - started
+        else:
+            shared.ship(self._master.openings(values), self.candidates.weights, seconds)
+            self._spent["transport cuts"] += time.monotonic() - started
+        return True
+
+    def _visit(self, schedule: Ints) -> Candidate | None:
+        candidate = self.candidates.known.get(schedule.tobytes()) or self.candidates.visit(schedule)
+        if candidate and candidate.bound == math.inf and not candidate.probed:
+            candidate.bound = self._neighbours.estimate(schedule)
+        return candidate
+
+    def _estimate(self, schedule: Ints) -> float:
+        return self.candidates.known[schedule.tobytes()].bound
+
+    def _take_out(self, candidate: Candidate) -> None:
+        self.candidates.probe(candidate)
+        self._taken_out.append(candidate)
+        self._master.take_out(candidate.schedule)
+
+    def _most_promising(self) -> Candidate | None:
+        cutoff = self.candidates.cutoff
+        hopeful = (candidate for candidate in self.candidates.known.values() if candidate.bound > cutoff)
+        return max(hopeful, key=lambda candidate: candidate.promise, default=None)
+
+    def _rounded(self, openings: Floats) -> Ints:
+        """The sites that are open more often than not, each from its median year."""
+        slots = self._shared.slots
+        opened = openings[:, :-1].sum(axis=1, keepdims=True)
+        median = (openings[:, :-1].cumsum(axis=1) >= opened / 2).argmax(axis=1)
+        worth = np.where(slots.openings(median) > 0, opened, 0.0)
+        worth[:, -1] = np.sort(opened.ravel())[::-1][min(round(opened.sum()), len(opened) - 1)].clip(max=0.99)
+        return best_schedule(np.where(slots.possible, worth, -math.inf), slots.network.max_sites)
