@@ -54,6 +54,8 @@ def group_customers(case: Case, count: int) -> Case:
         frames |= {"demand": numbered(_group_demand(case, group_ids)), "member_demand": tables["demand"]}
     grouped = changed(case, (), **frames)
     note = f"{_NOTE_START}{len(customers):,} customers into {len(groups):,}. {displacement(grouped).text}"
+    if "demand" not in tables and not _growth_is_kept_apart(case, count):
+        note += " Growth rates are averaged within each group, so later demand is close but not exact."
     return replace(grouped, notes=(*grouped.notes, note))
 
 
@@ -82,6 +84,8 @@ def _labels(case: Case, weights: Floats, count: int) -> Ints:
         .fillna({name: _COLUMNS[name].default for name in _RULES})
         .join(customers[[name for name in _AVERAGED if _COLUMNS[name].default is None]].isna())
     )
+    if _growth_is_kept_apart(case, count):
+        traits["growth"] = arrays.values(case, "customers", "growth")
     kinds = traits.assign(alone=np.where(alone, np.arange(len(alone)), -1))
     kind = kinds.groupby(list(kinds), sort=False).ngroup().to_numpy()
     sizes = np.bincount(kind)
@@ -99,6 +103,11 @@ def _labels(case: Case, weights: Floats, count: int) -> Ints:
         labels[inside] += clusters.cluster(space[inside], weights[inside], shares[shared])[1]
     labels = np.unique(labels, return_inverse=True)[1]
     return np.argsort(np.argsort(-np.bincount(labels, weights), kind="stable"))[labels]
+
+
+def _growth_is_kept_apart(case: Case, count: int) -> bool:
+    """A few rates are kept apart, which is exact. Many would leave no groups to follow the map."""
+    return len(np.unique(arrays.values(case, "customers", "growth"))) <= max(1, count // 4)
 
 
 def _groups(case: Case, weights: Floats, labels: Ints) -> pd.DataFrame:

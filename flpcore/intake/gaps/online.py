@@ -3,14 +3,15 @@
 import json
 import math
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from time import monotonic, sleep
 from typing import Any, Literal
 from urllib.parse import urlsplit
 
 from geopy import exc
+from geopy.adapters import URLLibAdapter
 from geopy.geocoders import Nominatim, Photon
 
 from flpcore import __version__, words
@@ -122,6 +123,8 @@ def _geocoder(chosen: Service) -> Any:
         domain=domain,
         timeout=chosen.timeout,
         user_agent=f"facility-planner/{__version__}",
+        # The default adapter repeats requests unseen, and sleeps for as long as a 429 says.
+        adapter_factory=URLLibAdapter,
     )
 
     # Left to itself, geopy takes `null` and `{}` for "not found".
@@ -144,10 +147,8 @@ def _ask(chosen: Service, geocoder: Any, query: str, may_retry: bool = True) -> 
     except exc.GeocoderRateLimited as refusal:
         if not may_retry or not 0 <= (refusal.retry_after or 0) <= _LONGEST_WAIT_SECONDS:
             return Answer("rate_limited")
-        time.sleep(refusal.retry_after or 2 * chosen.pause)
+        sleep(refusal.retry_after or 2 * chosen.pause)
         return _ask(chosen, geocoder, query, may_retry=False)
-    except exc.GeocoderTimedOut:
-        return Answer("timed_out")
     except _EmptyReplyError:
         return Answer("empty_reply")
     except (exc.GeopyError, OSError) as error:
@@ -165,11 +166,12 @@ def _hit(place: Any) -> Hit:
 
 
 def _failure(error: Exception) -> Answer:
-    # After a time-out within the reply, the adapter raises a general error.
-    if "timed out" in str(error).lower():
+    # geopy calls a 503 a time-out, so the status is looked at first.
+    if status := getattr(error.__cause__, "status_code", None):
+        return Answer("failed", detail=f"HTTP status {status}")
+    if isinstance(error, exc.GeocoderTimedOut) or isinstance(error.__context__, TimeoutError):
         return Answer("timed_out")
-    status = getattr(error.__cause__, "status_code", None)
-    return Answer("failed", detail=f"HTTP status {status}" if status else "it could not be reached")
+    return Answer("failed", detail="the connection was refused or broke off")
 
 
 _turns = threading.Lock()
@@ -180,8 +182,8 @@ _last_request: dict[str, float] = {}
 def _turn(chosen: Service) -> Iterator[None]:
     """One request at a time, with a pause after each, over all visitors: the public limits are per application."""
     with _turns:
-        time.sleep(max(0.0, _last_request.get(chosen.address, -math.inf) + chosen.pause - time.monotonic()))
+        sleep(max(0.0, _last_request.get(chosen.address, -math.inf) + chosen.pause - monotonic()))
         try:
             yield
         finally:
-            _last_request[chosen.address] = time.monotonic()
+            _last_request[chosen.address] = monotonic()

@@ -40,7 +40,8 @@ class Town:
 def towns_called(name: str) -> dict[Town, bool]:
     """The towns of over 1,000 people that go by a name, and whether it is their main one."""
     key = fold(name)
-    if not key:
+    # Some postcodes and district numbers are among the other names, with nothing to say of which country.
+    if not any(map(str.isalpha, key)):
         return {}
     known = gazetteer()
     first, last = (
