@@ -12,7 +12,9 @@ import typer
 
 from flpcore import __version__, words
 from flpcore.case.demand import demand_rows
+from flpcore.cli_gaps import Geocode, GroupCustomers, ProposeSites, SiteValues, filled
 from flpcore.cli_input import CasePaths, pairs
+from flpcore.intake.gaps.assignments import with_assignments
 from flpcore.intake.reader import read_case
 from flpcore.plan import Plan
 from flpcore.problems import InputError, Problem, SolveError
@@ -62,11 +64,19 @@ def app(
 
 
 @commands.command()
-def check(paths: CasePaths, as_json: AsJson = False) -> None:
+def check(
+    paths: CasePaths,
+    as_json: AsJson = False,
+    propose_sites: ProposeSites = None,
+    site_values: SiteValues = None,
+    group_customers: GroupCustomers = None,
+    geocode: Geocode = None,
+) -> None:
     """Read and validate a case."""
     report: dict[str, Any] = {"customers": 0, "sites": 0, "periods": 0, "total_demand": 0, "notes": []}
     with _refusals(report if as_json else None):
         case = project_case(paths) or read_case(*paths)
+        case = filled(case, propose_sites, site_values, group_customers, geocode)
     report = {
         "customers": len(case.table("customers")),
         "sites": len(case.table("sites")),
@@ -97,14 +107,20 @@ def solve(
     gap: Annotated[float, typer.Option(help="Stop once proven this close to the best.")] = DEFAULT_GAP,
     as_json: AsJson = False,
     out: Annotated[list[Path] | None, typer.Option(help=f"Write {files.KINDS}.")] = None,
+    propose_sites: ProposeSites = None,
+    site_values: SiteValues = None,
+    group_customers: GroupCustomers = None,
+    geocode: Geocode = None,
 ) -> None:
     """Find the best plan. Ctrl+C stops, and keeps the best so far."""
     started = time.monotonic()
     with _refusals({} if as_json else None):
         files.check_targets(out or [], paths)
         overrides = pairs("--set", settings) | ({"study": study} if study else {})
-        case = (project_case(paths, scenario) or read_case(*paths)).with_settings(**overrides)
-        plan = _follow(StudyJob(case, time_limit, gap, started))
+        read = (project_case(paths, scenario) or read_case(*paths)).with_settings(**overrides)
+        case = filled(read, propose_sites, site_values, group_customers, geocode)
+        sys.stderr.writelines(f"{note}\n" for note in case.notes if note not in read.notes)
+        plan = with_assignments(case, _follow(StudyJob(case, time_limit, gap, started)))
     _tell(plan.problems)
     print(plan.to_json() if as_json else files.plain_text(case, plan))
     with _refusals(None):
