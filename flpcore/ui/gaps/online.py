@@ -26,13 +26,15 @@ def show_look_up(case: Case) -> None:
     address = right.text_input(
         "Its address", provider.address, key=key(f"address.{name}"), help="The public service, or your own."
     )
+    chosen = online.service(name, address)
     st.markdown(
-        f"This sends {escape(words.listing(f'‘{place}’' for place in places))} to that address, one a second, "
-        f"and nothing else. Read [{provider.title}'s usage policy]({provider.policy}) first: a public service is "
+        f"This sends {escape(words.listing(f'‘{place}’' for place in places))} to {escape(chosen.address)}, "
+        f"one a second, and nothing else. "
+        f"Read [{provider.title}'s usage policy]({provider.policy}) first: a public service is "
         f"not meant for confidential data or long lists. Answers are kept on this machine. Data {online.CREDIT}."
     )
     if st.button(f"Send {words.count(len(places), 'place')}"):
-        chosen, bar = online.service(name, address), st.progress(0.0)
+        bar = st.progress(0.0)
         result = geocode(
             case, chosen, lambda done, total: bar.progress(done / total, f"{done:,} of {total:,}")
         )
