@@ -11,11 +11,24 @@ from typing import Annotated, Any
 import typer
 
 from flpcore import __version__, words
+from flpcore.case.case import Case
+from flpcore.case.cells import LARGEST
 from flpcore.case.demand import demand_rows
 from flpcore.cli_gaps import Geocode, GroupCustomers, ProposeSites, SiteValues, filled
-from flpcore.cli_input import CasePaths, pairs
+from flpcore.cli_input import (
+    AddUnknown,
+    CasePaths,
+    Columns,
+    Decimal,
+    DistanceUnit,
+    Encoding,
+    SumDuplicates,
+    Tables,
+    choices,
+    pairs,
+)
 from flpcore.intake.gaps.assignments import with_assignments
-from flpcore.intake.reader import read_case
+from flpcore.intake.reader import read_paths
 from flpcore.plan import Plan
 from flpcore.problems import InputError, Problem, SolveError
 from flpcore.projects.files import project_case
@@ -65,8 +78,15 @@ def app(
 
 @commands.command()
 def check(
-    paths: CasePaths,
+    paths: CasePaths = None,
     as_json: AsJson = False,
+    tables: Tables = None,
+    columns: Columns = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    distance_unit: DistanceUnit = None,
+    sum_duplicates: SumDuplicates = False,
+    add_unknown: AddUnknown = False,
     propose_sites: ProposeSites = None,
     site_values: SiteValues = None,
     group_customers: GroupCustomers = None,
@@ -75,16 +95,14 @@ def check(
     """Read and validate a case."""
     report: dict[str, Any] = {"customers": 0, "sites": 0, "periods": 0, "total_demand": 0, "notes": []}
     with _refusals(report if as_json else None):
-        case = project_case(paths) or read_case(*paths)
+        chosen = choices(tables, columns, decimal, encoding, distance_unit, sum_duplicates, add_unknown)
+        case = project_case(paths or [])
+        if case is None:
+            reading = read_paths(paths or [], chosen)
+            report |= {"notes": list(reading.notes)} | (_counts(reading.draft) if reading.draft else {})
+            case = reading.case()
         case = filled(case, propose_sites, site_values, group_customers, geocode)
-    report = {
-        "customers": len(case.table("customers")),
-        "sites": len(case.table("sites")),
-        "periods": case.periods,
-        "total_demand": float(demand_rows(case)["demand"].sum()),
-        "problems": [problem.to_dict() for problem in case.problems],
-        "notes": list(case.notes),
-    }
+    report = _counts(case) | {"problems": [p.to_dict() for p in case.problems], "notes": list(case.notes)}
     if as_json:
         print(json.dumps(report))
         return
@@ -95,7 +113,7 @@ def check(
 
 @commands.command()
 def solve(
-    paths: CasePaths,
+    paths: CasePaths = None,
     study: Annotated[str | None, typer.Option(help="Overrides the case's own.")] = None,
     scenario: Annotated[
         str | None, typer.Option(help="Of a project; by default the one last chosen.")
@@ -107,6 +125,13 @@ def solve(
     gap: Annotated[float, typer.Option(help="Stop once proven this close to the best.")] = DEFAULT_GAP,
     as_json: AsJson = False,
     out: Annotated[list[Path] | None, typer.Option(help=f"Write {files.KINDS}.")] = None,
+    tables: Tables = None,
+    columns: Columns = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    distance_unit: DistanceUnit = None,
+    sum_duplicates: SumDuplicates = False,
+    add_unknown: AddUnknown = False,
     propose_sites: ProposeSites = None,
     site_values: SiteValues = None,
     group_customers: GroupCustomers = None,
@@ -115,9 +140,11 @@ def solve(
     """Find the best plan. Ctrl+C stops, and keeps the best so far."""
     started = time.monotonic()
     with _refusals({} if as_json else None):
+        paths = paths or []
         files.check_targets(out or [], paths)
+        chosen = choices(tables, columns, decimal, encoding, distance_unit, sum_duplicates, add_unknown)
         overrides = pairs("--set", settings) | ({"study": study} if study else {})
-        read = (project_case(paths, scenario) or read_case(*paths)).with_settings(**overrides)
+        read = (project_case(paths, scenario) or read_paths(paths, chosen).case()).with_settings(**overrides)
         case = filled(read, propose_sites, site_values, group_customers, geocode)
         sys.stderr.writelines(f"{note}\n" for note in case.notes if note not in read.notes)
         plan = with_assignments(case, _follow(StudyJob(case, time_limit, gap, started)))
@@ -138,6 +165,17 @@ def template(
     with _refusals(None):
         files.write_template(study, file)
     print(f"Wrote {file}.", file=sys.stderr)
+
+
+def _counts(case: Case) -> dict[str, Any]:
+    """Of a case with errors too, as far as it could be read."""
+    if any(problem.severity == "error" for problem in case.problems):
+        given = case.table("demand" if len(case.table("demand")) else "customers")["demand"]
+        total = given[given.abs() < LARGEST].sum()
+    else:
+        total = demand_rows(case)["demand"].sum()
+    sizes = {name: len(case.table(name)) for name in ("customers", "sites")}
+    return sizes | {"periods": case.periods, "total_demand": float(total)}
 
 
 def _follow(job: StudyJob) -> Plan:

@@ -1,54 +1,51 @@
 """Tables with canonical column names, checked all at once and made into a `Case`."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from flpcore import words
+from flpcore.case import keys, limits
 from flpcore.case.case import Case
 from flpcore.case.cells import as_text, convert
-from flpcore.case.periods import period_labels, period_numbers
+from flpcore.case.geography import coordinate_problems
+from flpcore.case.periods import Horizon, horizon
+from flpcore.case.raw import HEADER, SOURCE, RawTable
 from flpcore.case.schema import TABLES, Table
 from flpcore.case.settings import parse_settings
 from flpcore.problems import Problem, raise_errors
-
-_MOST_OF_A_KIND = 20
-
-
-@dataclass(frozen=True)
-class RawTable:
-    """Unchecked cells under canonical column names, indexed by the row numbers that the person sees."""
-
-    cells: pd.DataFrame
-    headers: Mapping[str, str] = field(default_factory=dict)
 
 
 def build_case(
     tables: Mapping[str, RawTable], notes: Iterable[str] = (), problems: Iterable[Problem] = ()
 ) -> Case:
     """Raises `InputError` with every problem, those passed in too, if any is an error."""
+    case = draft_case(tables, notes, problems)
+    raise_errors(case.problems)
+    return case
+
+
+def draft_case(tables: Mapping[str, RawTable], notes: Iterable[str], problems: Iterable[Problem]) -> Case:
+    """As `build_case`, but errors stay among the case's problems: good for counting, not for solving."""
     found = list(problems)
     raw = {name: tables.get(name, RawTable(pd.DataFrame())) for name in TABLES}
-    typed = {name: _typed(TABLES[name], raw[name], found) for name in TABLES}
-    labels = period_labels(typed["demand"]["period"])
-    for name, frame in typed.items():
-        if "period" in TABLES[name].columns:
-            numbers = period_numbers(frame["period"], labels)
-            remedy = f"Use one of the demand's periods: {words.listing(labels or ('1', '2', '3'))}."
-            found += _at(name, raw[name], "period", numbers.isna(), "is not a period of this case", remedy)
-            frame["period"] = numbers.fillna(0).astype(int)
-        found += _duplicates(TABLES[name], frame)
-        found += _unknown_ids(TABLES[name], raw[name], typed)
+    typed = {name: typed_cells(TABLES[name], raw[name], found) for name in TABLES}
+    periods = horizon(typed["demand"]["period"])
+    found += _horizon_problems(periods, raw["demand"], typed["demand"]["period"])
+    found += coordinate_problems(raw, typed)
+    for name, table in TABLES.items():
+        found += keys.unknown_ids(table, raw[name], typed)
+    typed = {name: _keyed(TABLES[name], raw[name], typed[name], periods, found) for name in TABLES}
+    found += limits.count_problems({name: len(frame) for name, frame in typed.items()})
     if typed["customers"].empty:
         found.append(
             Problem("There are no customers.", "Add a customers table with an id column.", "customers")
         )
     settings = _settings(tables.get("settings"), found)
     headers = {name: dict(table.headers) for name, table in raw.items()}
-    return Case(typed, settings, labels, raise_errors(found), tuple(notes), headers)
+    return Case(typed, settings, periods.labels, tuple(dict.fromkeys(found)), tuple(notes), headers)
 
 
 def case_from_frames(settings: Mapping[str, Any] | None = None, **frames: Any) -> Case:
@@ -85,27 +82,13 @@ def with_tables(case: Case, notes: Iterable[str] = (), **frames: pd.DataFrame) -
     return build_case(raw, (*case.notes, *notes))
 
 
-def _at(table: str, raw: RawTable, column: str, broken: pd.Series, fault: str, remedy: str) -> list[Problem]:
-    """A problem for each broken cell, up to a number that a person would read."""
-    header = raw.headers.get(column, column)
-    places = np.flatnonzero(broken.to_numpy())
-    problems = []
-    for place in places[:_MOST_OF_A_KIND]:
-        cell = raw.cells[column].iloc[place]
-        subject = "The cell" if pd.isna(cell) or not str(cell).strip() else f"'{cell}'"
-        problems.append(Problem(f"{subject} {fault}.", remedy, table, int(raw.cells.index[place]), header))
-    if len(places) > _MOST_OF_A_KIND:
-        message = f"{len(places) - _MOST_OF_A_KIND:,} more cells have the same fault."
-        problems.append(Problem(message, remedy, table, None, header))
-    return problems
-
-
-def _typed(table: Table, raw: RawTable, problems: list[Problem]) -> pd.DataFrame:
+def typed_cells(table: Table, raw: RawTable, problems: list[Problem]) -> pd.DataFrame:
+    """Every declared column in its type, then the others as text. Faulty cells go into `problems`."""
     columns = {}
     for name, declared in table.columns.items():
         if name not in raw.cells:
             if declared.required and len(raw.cells):
-                remedy = f"Add it. {declared.help}"
+                remedy = f"Add it, or say which it is (--column {table.name}.{name}=HEADER)."
                 problems.append(Problem(f"The column '{name}' is missing.", remedy, table.name, None, name))
             numeric = declared.is_numeric or declared.kind == "flag"
             columns[name] = pd.Series(np.nan, index=raw.cells.index, dtype=float if numeric else "str")
@@ -114,36 +97,48 @@ def _typed(table: Table, raw: RawTable, problems: list[Problem]) -> pd.DataFrame
         if declared.required and columns[name].isna().any():
             faults.append((as_text(raw.cells[name]).isna(), "is empty", "Fill it in, or delete the row."))
         for fault in faults:
-            problems += _at(table.name, raw, name, *fault)
-    others = {str(name): as_text(raw.cells[name]) for name in raw.cells if name not in table.columns}
-    return pd.DataFrame(columns | others, index=raw.cells.index)
+            problems += raw.faults(table.name, name, *fault)
+    others = [name for name in raw.cells if name not in (*table.columns, SOURCE, HEADER)]
+    return pd.DataFrame(
+        columns | {str(name): as_text(raw.cells[name]) for name in others}, index=raw.cells.index
+    )
 
 
-def _duplicates(table: Table, frame: pd.DataFrame) -> Iterator[Problem]:
-    required = [name for name in table.key if table.columns[name].required]
-    keys = frame.dropna(subset=required)[list(table.key)]
-    repeated = keys[keys.duplicated(keep=False)]
-    for shown, (_, rows) in enumerate(repeated.groupby(list(table.key), dropna=False, sort=False)):
-        if shown == _MOST_OF_A_KIND:
-            break
-        key = ", ".join(f"{name} '{value}'" for name, value in rows.iloc[0].dropna().items())
-        message = f"Rows {words.listing(rows.index)} have the same {key}."
-        yield Problem(message, "Keep one, or tell them apart.", table.name, int(rows.index[1]), table.key[0])
+def _horizon_problems(periods: Horizon, raw: RawTable, cells: pd.Series) -> Iterator[Problem]:
+    header = raw.header("period")
+    if too_many := list(limits.count_problems({"periods": len(periods.labels)})):
+        yield from too_many
+    elif periods.fault:
+        remedy = "Write all periods alike, such as 2027, 2027-Q1, 2027-03 or 2027-03-31."
+        odd = next(place for place, cell in enumerate(cells) if repr(cell) in periods.fault)
+        yield raw.problem("demand", odd, "period", periods.fault, remedy)
+    elif periods.gap:
+        yield Problem(periods.gap, "Add rows if a period is missing.", "demand", None, header, "warning")
+    if len(periods.labels) > 1:
+        yield from raw.faults("demand", "period", cells.isna(), "is empty", "Give the period of this demand.")
 
 
-def _unknown_ids(table: Table, raw: RawTable, typed: Mapping[str, pd.DataFrame]) -> Iterator[Problem]:
-    for name, declared in table.columns.items():
-        cells = typed[table.name][name]
-        known = pd.concat([typed[other]["id"] for other in declared.refers or ("customers",)]).dropna()
-        # Scenarios need no table of their own: without one they are equally likely.
-        if not declared.refers or (declared.refers == ("scenarios",) and known.empty):
-            continue
-        unknown = cells[cells.notna() & ~cells.isin(known)].drop_duplicates()
-        for row, cell in unknown.head(_MOST_OF_A_KIND).items():
-            near = words.nearest(cell, known)
-            remedy = f"Did you mean '{near}'?" if near else "Add it there, or delete this row."
-            message = f"'{cell}' is not in the {' or '.join(declared.refers)} table."
-            yield Problem(message, remedy, table.name, int(row), raw.headers.get(name, name))
+def _keyed(
+    table: Table, raw: RawTable, frame: pd.DataFrame, periods: Horizon, found: list[Problem]
+) -> pd.DataFrame:
+    """With periods as 1..T, one row a key, and no row number twice."""
+    shown = frame[list(table.key)]
+    if "period" in table.columns:
+        numbers = periods.numbers(frame["period"])
+        remedy = f"Use one of the demand's periods: {words.listing(periods.labels or ('1', '2', '3'))}."
+        if len(periods.labels) <= limits.PERIODS:
+            found += raw.faults(table.name, "period", numbers.isna(), "is not a period of this case", remedy)
+        labels = {period: str(int(period)) for period in numbers.dropna().unique()} | dict(
+            enumerate(periods.labels, 1)
+        )
+        shown = shown.assign(period=numbers.map(labels).astype("str").fillna(frame["period"]))
+        frame = frame.assign(period=numbers.fillna(0).astype(int))
+    if raw.summed and table.name in keys.SUMMABLE:
+        frame = keys.summed(table, frame, found)
+    elif len(frame):
+        required = [name for name in table.key if table.columns[name].required]
+        found += keys.duplicates(table.name, raw, shown, required)
+    return frame if frame.index.is_unique else frame.set_axis(range(2, len(frame) + 2))
 
 
 def _settings(raw: RawTable | None, problems: list[Problem]) -> dict[str, Any]:
@@ -153,7 +148,9 @@ def _settings(raw: RawTable | None, problems: list[Problem]) -> dict[str, Any]:
         problems.append(Problem("The settings lack a column.", "Head them 'name' and 'value'.", "settings"))
         return {}
     names = as_text(raw.cells["name"])
-    problems += _at("settings", raw, "name", names.notna() & names.duplicated(), "is set twice", "Keep one.")
+    problems += raw.faults(
+        "settings", "name", names.notna() & names.duplicated(), "is set twice", "Keep one."
+    )
     given = dict(zip(names.dropna(), raw.cells["value"][names.notna()], strict=True))
     settings, found = parse_settings(given, {name: int(row) for row, name in names.dropna().items()})
     problems += found

@@ -1,28 +1,78 @@
-"""Files in, `Case` out."""
+"""Paths and options in, `Case` out."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
-from flpcore.case.build import RawTable, build_case
+from flpcore import words
 from flpcore.case.case import Case
+from flpcore.intake.findings import Choices
+from flpcore.intake.pipeline import Reading, read_sources
+from flpcore.intake.roles import ROLES
+from flpcore.intake.sources import load, refusal
+from flpcore.problems import Problem, raise_errors
+
+_DECIMALS = {"point": ".", ".": ".", "comma": ",", ",": ","}
+_DISTANCE_UNITS = {"km": "km", "miles": "miles", "mi": "miles"}
+
+FilePath = str | os.PathLike[str]
 
 
 def read_case(
-    *paths: str | os.PathLike[str],
-    tables: Mapping[str, str] | None = None,
+    *paths: FilePath,
+    tables: Mapping[str, FilePath] | None = None,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    distance_unit: str | None = None,
     sum_duplicates: bool = False,
+    add_unknown: bool = False,
 ) -> Case:
-    """Read canonical CSV files, or folders of them. Raises `InputError` with every problem found."""
-    files = [
-        file
-        for path in map(Path, paths)
-        for file in (sorted(path.glob("*.csv")) if path.is_dir() else [path])
+    """Read spreadsheets, folders or zips of them. Raises `InputError` with every problem found.
+
+    What was assumed is in the case's `notes`. Where a guess fails, `tables={"sites": "network.xlsx#DCs"}` and
+    `columns={"customers.demand": "Pallets"}` say what is what. `decimal` is "point" or "comma", and
+    `distance_unit` "km" or "miles". `add_unknown` adds the customers that only the demand names.
+    """
+    targets = tuple((role, os.fspath(target)) for role, target in (tables or {}).items())
+    choices = Choices(targets, columns or {}, decimal, encoding, distance_unit, sum_duplicates, add_unknown)
+    return read_paths(paths, choices).case()
+
+
+def read_paths(paths: Iterable[FilePath], choices: Choices) -> Reading:
+    """Raises `InputError` only for a faulty option or a file that cannot be opened."""
+    raise_errors(_option_problems(choices))
+    named = [
+        file for _, target in choices.tables for file in (target, target.rpartition("#")[0]) if _is_file(file)
     ]
-    frames = {file.stem: pd.read_csv(file, dtype="str", keep_default_na=False) for file in files}
-    return build_case({name: RawTable(f.set_axis(range(2, len(f) + 2))) for name, f in frames.items()})
+    sources = load([*paths, *named])
+    if not sources:
+        raise refusal("No file was given.", "Name a folder, a workbook, or one or more files.")
+    decimal, unit = _DECIMALS.get(choices.decimal or ""), _DISTANCE_UNITS.get(choices.distance_unit or "")
+    return read_sources(sources, replace(choices, decimal=decimal, distance_unit=unit))
+
+
+def _is_file(name: str) -> bool:
+    try:
+        return Path(name).is_file()
+    except OSError:
+        return False
+
+
+def _option_problems(choices: Choices) -> Iterator[Problem]:
+    for role, _ in choices.tables:
+        if role not in ROLES:
+            near = words.nearest(role, ROLES)
+            yield Problem(
+                f"There is no table '{role}'.",
+                f"Did you mean '{near}'?" if near else f"Choose {words.listing(ROLES)}.",
+            )
+    if choices.decimal and choices.decimal not in _DECIMALS:
+        yield Problem(f"'{choices.decimal}' is no decimal mark.", "Choose point or comma.")
+    if choices.distance_unit and choices.distance_unit not in _DISTANCE_UNITS:
+        yield Problem(f"'{choices.distance_unit}' is no unit of distance.", "Choose km or miles.")
+    try:
+        "".encode(choices.encoding or "utf-8")
+    except (LookupError, ValueError):
+        yield Problem(f"There is no encoding '{choices.encoding}'.", "Choose one such as cp1252 or gb18030.")

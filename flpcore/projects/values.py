@@ -11,8 +11,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from flpcore.case.build import RawTable, build_case, input_tables
+from flpcore.case.build import build_case, input_tables
 from flpcore.case.case import Case, given_settings
+from flpcore.case.raw import RawTable
 from flpcore.plan import Plan
 from flpcore.problems import Problem
 

@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 
 from flpcore.case.case import Case
+from flpcore.case.limits import model_size_problems
 from flpcore.plan import Plan
 from flpcore.problems import ImpossibleError, Problem, raise_errors
 from flpcore.solver.run import Run
@@ -13,7 +14,7 @@ from flpcore.studies.shared.readiness import common_problems
 
 def study_problems(case: Case) -> list[Problem]:
     """What stands between a readable case and a solve of its study, warnings included."""
-    problems = common_problems(case)
+    problems = model_size_problems(case) or common_problems(case)
     if any(problem.severity == "error" for problem in problems):
         return problems
     return problems + study(case.study).check(case)

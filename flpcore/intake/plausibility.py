@@ -1,0 +1,53 @@
+"""Signs, in a sound case, that a file meant something else than was read."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from flpcore import words
+from flpcore.case import arrays
+from flpcore.case.case import Case, given_settings, header_of
+from flpcore.case.geography import kilometres_between
+from flpcore.case.periods import moment
+from flpcore.intake.findings import Findings
+from flpcore.problems import Problem
+
+_A_YEAR = {"quarter": 4, "month": 12, "week": 52}
+
+
+def doubts(case: Case, findings: Findings) -> Iterator[Problem]:
+    if _shorter_than_straight(case):
+        findings.questions.add("distance_unit")
+        message = "The lanes' distances are shorter than the straight lines in km, so they may be miles."
+        remedy = "If they are, head the column 'distance (miles)', or choose miles (--distance-unit miles)."
+        yield Problem(message, remedy, "lanes", None, header_of(case, "lanes", "distance"), "warning")
+    first = moment(case.period_labels[0])
+    if (
+        first
+        and first.grain in _A_YEAR
+        and case.periods > 1
+        and "periods_per_year" not in given_settings(case)
+    ):
+        message = f"The periods are {first.grain}s, but yearly rates take each for a year."
+        remedy = f"Set periods_per_year to {_A_YEAR[first.grain]}."
+        yield Problem(message, remedy, "settings", None, "periods_per_year", "warning")
+    customers = case.table("customers")
+    lacking = customers[customers["demand"].isna()]
+    if case.table("demand").empty and 0 < len(lacking) < len(customers):
+        message = f"No demand is given for {words.listing(lacking['id'])}, so it counts as 0."
+        column = header_of(case, "customers", "demand")
+        yield Problem(
+            message, "Fill it in, or delete the row.", "customers", int(lacking.index[0]), column, "warning"
+        )
+
+
+def _shorter_than_straight(case: Case) -> bool:
+    lanes = case.table("lanes").dropna(subset="distance").head(5000)
+    lanes = lanes[lanes["to"].isin(case.table("customers")["id"])]
+    ends = [
+        case.table(table)[["lat", "lon"]].to_numpy(float)[arrays.positions(case, table, lanes[end])]
+        for table, end in (("sites", "from"), ("customers", "to"))
+    ]
+    straight = kilometres_between(*ends)
+    far = straight > 20
+    return bool(far.sum() >= 3 and 0.55 < np.median(lanes["distance"].to_numpy()[far] / straight[far]) < 0.95)
