@@ -54,7 +54,7 @@ class Project:
     # The rest lasts only as long as the server.
     id: str = field(init=False, default_factory=lambda: secrets.token_hex(8))
     owner: str = field(init=False, default="")
-    on_change: Callable[["Project"], None] = field(init=False, default=lambda project: None)
+    on_change: Callable[["Project"], None] | None = field(init=False, default=None)
     saved: bool = field(init=False, default=False)
     save_problem: Problem | None = field(init=False, default=None)
     last_edit: tuple[int, str] = field(init=False, default=(0, ""))
@@ -66,7 +66,8 @@ class Project:
     def changing(self) -> Iterator[None]:
         with self._lock:
             yield
-            self.on_change(self)
+            if self.on_change:
+                self.on_change(self)
 
     def update(self, **fields: Any) -> None:
         with self.changing():
@@ -115,11 +116,10 @@ class Project:
             case = self.case_of(scenario).with_settings(**settings)
             assert self.base
             plain, given = self.base.with_settings(study=case.study), given_settings(case)
-            differences = {
-                name: given.get(name)
-                for name in (*self.scenarios[scenario].settings, *settings)
-                if case.setting(name) != (self.base if name == "study" else plain).setting(name)
-            }
+            differences = {**self.scenarios[scenario].settings, **{name: given.get(name) for name in settings}}
+            for name in settings:
+                if case.setting(name) == (self.base if name == "study" else plain).setting(name):
+                    del differences[name]
             self._set_scenario(scenario, settings=differences)
 
     def force(self, scenario: str, decisions: Mapping[str, str | None]) -> None:

@@ -89,7 +89,7 @@ class Store:
     def delete(self, project_id: str) -> None:
         file = self.file(project_id)
         if project := _OPEN.pop(file, None):
-            project.update(on_change=lambda project: None)
+            project.update(on_change=None)
             project.stop_solves()
         file.unlink(missing_ok=True)
 
