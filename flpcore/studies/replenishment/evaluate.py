@@ -1,6 +1,6 @@
 """A network audited, priced, and set beside today's."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from flpcore.case import arrays
 from flpcore.case.case import Case
 from flpcore.plan import Plan, evaluated_plan
-from flpcore.studies.replenishment.data import NO_SITE, Network, Supply, trip_rate
+from flpcore.studies.replenishment.data import NO_SITE, YEAR, Network, Supply, trip_rate
 from flpcore.studies.replenishment.networks import (
     at_own_site,
     by_site,
@@ -19,6 +19,7 @@ from flpcore.studies.replenishment.networks import (
     total_cost,
 )
 from flpcore.studies.replenishment.outlook import outlook_rows, payback_years
+from flpcore.studies.replenishment.today import Today
 from flpcore.studies.shared.audit import require, require_at_most
 from flpcore.studies.shared.plan_tables import flow_rows, site_rows
 
@@ -36,11 +37,11 @@ def audit(supply: Supply, network: Network) -> None:
         require(network.open.sum() <= supply.max_sites, "no more than max_sites are open")
 
 
-def evaluate(case: Case, supply: Supply, network: Network, today: Network | None) -> Plan:
+def evaluate(case: Case, supply: Supply, network: Network, today: Today) -> Plan:
     audit(supply, network)
     networks = {"nearest": each_to_least(supply, network.open, supply.distance), "optimum": network}
-    if today:
-        networks = {"today": today, **networks}
+    if today.network:
+        networks = {"today": today.network, **networks}
     costs = costs_of(supply, network)
     running = {name: costs_of(supply, one).running for name, one in networks.items()}
     summary = {
@@ -64,7 +65,8 @@ def evaluate(case: Case, supply: Supply, network: Network, today: Network | None
             running, costs.investment, case.setting("cost_growth"), case.setting("outlook_years")
         ),
     }
-    return evaluated_plan("replenishment", total_cost(supply, network), summary, tables)
+    plan = evaluated_plan("replenishment", total_cost(supply, network), summary, tables, today.warnings)
+    return replace(plan, period_labels=YEAR)
 
 
 def _against_today(case: Case, investment: float, running: dict[str, float]) -> dict[str, float | None]:

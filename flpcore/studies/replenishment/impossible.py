@@ -3,7 +3,7 @@
 import numpy as np
 
 from flpcore.case.case import Case
-from flpcore.problems import Problem
+from flpcore.problems import ImpossibleError, Problem
 from flpcore.solver.models import solve_model
 from flpcore.studies.replenishment.data import YEAR, Supply
 from flpcore.studies.replenishment.model import chosen_network, most_served_model
@@ -12,14 +12,14 @@ from flpcore.studies.shared import diagnosis
 from flpcore.studies.shared.shortfall import shortfall_problems
 
 
-def direct_reasons(case: Case, supply: Supply) -> list[Problem]:
+def require_possible(case: Case, supply: Supply) -> None:
     """All figures are yearly."""
     demand, may_open = supply.orders.demand[:, None], ~supply.forced_closed
     capacity = np.where(may_open, supply.capacity, 0.0)[:, None]
     reached = supply.usable.any(axis=0)[:, None]
     largest = np.where(supply.usable, capacity, 0.0).max(axis=0)[:, None]
     total = demand.sum(axis=0)
-    return [
+    reasons = [
         *diagnosis.out_of_reach(case, demand, reached, supply.distance[may_open]),
         *diagnosis.capacity_short(YEAR, total, capacity, "These are yearly figures. Add capacity or sites."),
         *diagnosis.too_large_for_one_site(
@@ -34,6 +34,8 @@ def direct_reasons(case: Case, supply: Supply) -> list[Problem]:
             or diagnosis.too_few_sites(YEAR, total, capacity, supply.max_sites, supply.forced_open)
         ),
     ]
+    if reasons:
+        raise ImpossibleError(reasons)
 
 
 def least_shortfall(case: Case, supply: Supply, seconds: float) -> list[Problem]:

@@ -65,6 +65,19 @@ def each_to_least(supply: Supply, open_sites: Flags, measure: Floats) -> Network
     return Network(open_sites, np.where(choices.any(axis=0), least, NO_SITE))
 
 
+def completed(supply: Supply, network: Network) -> Network:
+    """Another case's network under this one's rules. A customer without a usable site takes its cheapest."""
+    is_open = (network.open | supply.forced_open) & ~supply.forced_closed
+    stays = at_own_site(network, 1.0 * (supply.usable & is_open[:, None])) > 0
+    cheapest = each_to_least(supply, is_open, supply.lane_cost)
+    return Network(is_open, np.where(stays, network.site_of, cheapest.site_of))
+
+
+def fits(supply: Supply, network: Network) -> bool:
+    few_enough = supply.max_sites is None or network.open.sum() <= supply.max_sites
+    return few_enough and not overload(supply, network) and not unserved(supply, network).any()
+
+
 def tidied(supply: Supply, network: Network) -> Network:
     """No dearer: each customer at its cheapest open site if they all fit, and no idle site unless forced."""
     cheapest = each_to_least(supply, network.open, supply.lane_cost)
@@ -99,8 +112,8 @@ def _packed(supply: Supply, open_sites: Flags) -> Network | None:
         return None
     load, site_of = np.zeros(len(open_sites)), np.full(len(demand), NO_SITE)
     for customer in np.argsort(-demand, kind="stable")[: np.count_nonzero(demand)]:
-        fits = open_sites & ~exceeds(load + demand[customer], supply.capacity)
-        cost = np.where(fits, supply.lane_cost[:, customer], np.inf)
+        has_room = open_sites & ~exceeds(load + demand[customer], supply.capacity)
+        cost = np.where(has_room, supply.lane_cost[:, customer], np.inf)
         if np.isinf(cost.min()):
             return None
         site_of[customer] = cost.argmin()

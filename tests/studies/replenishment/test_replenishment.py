@@ -7,13 +7,16 @@ import pandas as pd
 import pytest
 
 import flpcore
+from benchmarks.generators.replenishment import generate
 from flpcore.case.build import case_from_frames
-from flpcore.problems import AuditError, InputError
+from flpcore.problems import AuditError, ImpossibleError, InputError
 from flpcore.solver.run import Run
 from flpcore.studies.registry import study
+from flpcore.studies.replenishment import plain
 from flpcore.studies.replenishment.data import Network, supply_of
 from flpcore.studies.replenishment.evaluate import audit
 from flpcore.studies.replenishment.outlook import outlook_rows, payback_years
+from flpcore.studies.replenishment.revalue import revalue
 from flpcore.studies.replenishment.view import view
 from flpcore.studies.running import solve_here
 from tests.reference import reference_case, reference_path
@@ -248,3 +251,47 @@ def test_the_sample_pays_back():
     assert plan.status == "optimal"
     assert 0 < plan.summary["payback_years"] < 5
     assert not plan.problems
+
+
+def test_the_plain_model_agrees_and_a_warm_start_is_taken():
+    case, run = generate(1, customers=25, sites=6, capacity_ratio=2), Run(60, 0)
+    plain.solve(case, run)
+    plan = solved(case)
+    assert (run.plan.status, run.plan.objective) == ("optimal", pytest.approx(plan.objective))
+    news = []
+    solve_here(case, Run(60, 0, news.append, start=plan))
+    assert [one for one in news if not isinstance(one, str)][1].objective == pytest.approx(plan.objective)
+
+
+def test_revalue_keeps_the_network():
+    plan = solved(line())
+    assert revalue(line(), plan).summary == plan.summary
+    dear = revalue(line(opening_cost_scale=3), plan)
+    assert (dear.objective, dear.summary["payback_years"], dear.bound) == (195, 2, None)
+    assert revalue(line(), solved(line(customers={"demand": [100, 0]}))).objective == 105
+    tight = line({"status": "existing", "capacity": [200, 0]})
+    assert revalue(tight, solved(tight)).summary["savings"] == 10
+
+
+@pytest.mark.parametrize(
+    ("case", "reason"),
+    [
+        (line({"capacity": [200, 90]}), "New would supply 100 a year, above its capacity of 90"),
+        (line({"force": [None, "closed"]}), "uses New, now forced closed"),
+        (line(max_sites=1), "has 2 sites, but max_sites allows 1"),
+        (line({"id": ["Old", "Other"]}), "uses New, no longer listed"),
+        (line(tables={"lanes": {"from": ["New"], "to": ["B"], "allowed": [False]}}), "no allowed lane to B"),
+    ],
+)
+def test_revalue_says_why_a_plan_no_longer_fits(case, reason):
+    with pytest.raises(ImpossibleError, match=reason):
+        revalue(case, solved(line()))
+
+
+def test_keep_sites_only_reassigns():
+    start = solved(line())
+    dear = line({"unit_cost": [0, 2]})
+    kept = solve_here(dear, Run(60, 0, start=start, keep_sites=True))
+    assert (kept.objective, set(kept.flows["from"])) == (175, {"Old"})
+    assert solve_here(dear, Run(60, 0, start=start)).objective == 105
+    assert solve_here(line(max_sites=1), Run(60, 0, start=start, keep_sites=True)).status == "infeasible"

@@ -1,0 +1,41 @@
+"""The model handed to the solver."""
+
+from collections.abc import Callable
+
+from flpcore.solver.highs import Outcome
+from flpcore.solver.models import solve_model
+from flpcore.studies.replenishment.data import Network, Supply
+from flpcore.studies.replenishment.model import cheapest_network_model, chosen_network, start_from
+from flpcore.studies.replenishment.networks import tidied
+
+# Well inside the audit's tolerance, so that rounding the solver's choices overloads no site.
+_FEASIBILITY = 1e-8
+
+
+def search(
+    supply: Supply,
+    start: Network | None,
+    seconds: Callable[[], float],
+    gap: float,
+    on_network: Callable[[Network], None],
+    on_bound: Callable[[float], None] | None = None,
+) -> Outcome:
+    model = cheapest_network_model(supply)
+    if start:
+        start_from(model, start)
+
+    def tell() -> None:
+        on_network(tidied(supply, chosen_network(model, supply)))
+
+    outcome = solve_model(
+        model,
+        seconds(),
+        gap,
+        warm_start=bool(start),
+        on_solution=tell,
+        on_bound=on_bound,
+        mip_feasibility_tolerance=_FEASIBILITY,
+    )
+    if outcome.found:
+        tell()
+    return outcome
