@@ -61,8 +61,8 @@ def filled(
 def _geocoded(case: Case, option: str) -> Case:
     from flpcore.intake.gaps import geocoding, online
 
-    provider, _, address = option.partition("=")
-    chosen = online.service(provider, address)
+    provider, equals, address = option.partition("=")
+    chosen = online.service(provider, address if equals else None)
     print(
         f"Asking {chosen.address}. {chosen.provider.title}'s policy: {chosen.provider.policy}",
         file=sys.stderr,

@@ -78,13 +78,14 @@ class Answer:
         return self.outcome in ("found", "not_found")
 
 
-def service(provider: str, address: str = "") -> Service:
+def service(provider: str, address: str | None = None) -> Service:
     """Without an address, the provider's public service. Raises `InputError`."""
     chosen = PROVIDERS.get(provider.strip().lower())
     if chosen is None:
         remedy = f"Choose {words.listing(PROVIDERS, joiner='or')}."
         raise InputError([Problem(f"There is no provider '{provider}'.", remedy)])
-    address = address.strip().rstrip("/") or chosen.address
+    # An address left blank by mistake must not send places to the public service.
+    address = chosen.address if address is None else address.strip().rstrip("/")
     try:
         parts = urlsplit(address)
         usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0 and not parts.query

@@ -22,7 +22,7 @@ def show_proposing(case: Case) -> None:
             "All get the costs below, and the plan chooses among them."
             + (" They replace those proposed before." if len(earlier) else "")
         )
-        top = st.columns(len(_SITE_VALUES))
+        top = st.columns(1 + len(_SETTINGS))
         count = top[0].number_input(
             "Candidates", 1, MOST_PROPOSED, len(earlier) or usual_count(case), key=key("candidates")
         )

@@ -133,7 +133,7 @@ def test_photon_is_understood(mock):
 
 
 @pytest.mark.parametrize(
-    ("provider", "address"), [("atlas", ""), ("photon", "nowhere"), ("photon", "http://")]
+    ("provider", "address"), [("atlas", ""), ("photon", " "), ("photon", "nowhere"), ("photon", "http://")]
 )
 def test_an_unusable_service_is_refused(provider, address):
     with pytest.raises(InputError):
