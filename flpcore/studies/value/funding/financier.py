@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -30,10 +31,18 @@ class Financed:
 
 @dataclass(frozen=True)
 class EarningLimits:
-    """Each of the earnings lies in `lowest`..`highest`, and `weights @ earnings <= total`."""
+    """Each of the earnings lies in `lowest`..`highest`, and `weights @ earnings <= total` in each of the `sums`."""
 
     lowest: Floats
     highest: Floats
+    sums: Sequence[tuple[Floats, float]]
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """The `bound` would fall if `weights @ earnings` were shown to stay below `total`."""
+
+    bound: float
     weights: Floats
     total: float
 
@@ -58,7 +67,6 @@ class Financier:
         self._terms, self._years = terms, years
         self._for_plans = FinancingRelaxation(terms, years, EDGE_MARGIN)
         self._for_bounds = relaxation = FinancingRelaxation(terms, years, 0.0)
-        self._total_row = relaxation.add_row(relaxation.earnings, np.ones(years + 1), -math.inf, math.inf)
         self._plan_tree, self._bound_tree = Tree(self._for_plans.solve), Tree(relaxation.solve)
 
     def finance(self, operations: Operations, seconds: float, cutoff: float = -math.inf) -> Financed | None:
@@ -90,32 +98,39 @@ class Financier:
             branches += relaxation.loss_branches(node, outcome.values, _EXACT * abs(node.bound))
             if branches:
                 tree.split(node, branches, enough)
-        return best and replace(best, weights=weights)
+        return best and replace(best, weights=None if weights is None else relaxation.tamed(weights))
 
-    def bound(
+    def ceiling(
         self, idle: Operations, limits: EarningLimits, cutoff: float, gap: float, seconds: float
-    ) -> float:
+    ) -> Ceiling:
         """No funding of the `idle` operations plus such earnings is worth more. Precise to `gap` above `cutoff`."""
         deadline, relaxation, tree = time.monotonic() + seconds, self._for_bounds, self._bound_tree
         _set_operations(relaxation, idle, limits.lowest, limits.highest)
-        for column, weight in zip(relaxation.earnings.tolist(), limits.weights.tolist(), strict=True):
-            relaxation.lp.changeCoeff(self._total_row, column, weight)
-        relaxation.lp.changeRowBounds(self._total_row, -math.inf, limits.total)
+        rows = [
+            relaxation.add_row(relaxation.earnings, weights, -math.inf, total)
+            for weights, total in limits.sums
+        ]
+        weights, total = limits.sums[0]
         tree.restart(relaxation.roots())
         while tree.open_bound > cutoff and (time.monotonic() < deadline or tree.open_bound == math.inf):
             node, outcome = tree.pop()
-            if outcome.values is None or node.bound <= cutoff:
+            values = outcome.values
+            if values is None or outcome.duals is None or node.bound <= cutoff:
                 tree.set_aside(node)
             elif node.bound < tree.open_bound - NOISE:
                 tree.push(node)
-            elif branches := relaxation.rule_branches(outcome.values) + relaxation.loss_branches(
-                node, outcome.values, gap * abs(node.bound)
-            ):
+            elif branches := [
+                *relaxation.rule_branches(values),
+                *relaxation.loss_branches(node, values, gap * abs(node.bound)),
+            ]:
                 tree.split(node, branches, cutoff)
             else:
                 tree.set_aside(node)
+                weights = relaxation.marginal_weights(outcome.duals)[0]
+                total = float(weights @ values[relaxation.earnings])
                 break
-        return tree.bound
+        relaxation.lp.deleteRows(len(rows), np.array(rows, dtype=np.int32))
+        return Ceiling(tree.bound, weights, total)
 
     def _by_policy(self, operations: Operations) -> Financed | None:
         yearly = (operations.investment[None], operations.ebit[None], operations.depreciation[None])

@@ -118,11 +118,13 @@ class FinancingRelaxation:
 
     def marginal_weights(self, duals: Floats) -> tuple[Floats, float]:
         """What each of the earnings adds to the APV, relative to the last; and what the last adds."""
-        worth = worth_weights(self.terms, self.years)
         scale = max(float(duals[self._ogv_row]), 0.05) * (1 - self.terms.tax_rate)
-        through_financing = np.append(duals[self._ebit_rows], 0.0) / scale
-        # At a kink the duals can be anything, and any weights give valid cuts: keep them of use.
-        return worth + np.clip(through_financing, -0.5 * worth, 1.0), scale
+        return worth_weights(self.terms, self.years) + np.append(duals[self._ebit_rows], 0.0) / scale, scale
+
+    def tamed(self, weights: Floats) -> Floats:
+        """At a kink the duals can be anything. Cuts need positive weights, and suit more schedules with mild ones."""
+        worth = worth_weights(self.terms, self.years)
+        return worth + np.clip(weights - worth, -0.5 * worth, 1.0)
 
     def rule_branches(self, values: Floats) -> list[Branch]:
         """Where the solution breaks a rule, as opposed to under-estimating the loss from default."""

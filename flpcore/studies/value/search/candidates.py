@@ -12,7 +12,7 @@ from flpcore.finance.books import Funding
 from flpcore.finance.terms import Terms
 from flpcore.solver.run import Run
 from flpcore.studies.value.evaluate import Decisions
-from flpcore.studies.value.funding.financier import EarningLimits, Financier
+from flpcore.studies.value.funding.financier import Ceiling, EarningLimits, Financier
 from flpcore.studies.value.funding.relaxation import NOISE, worth_weights
 from flpcore.studies.value.operations import operations_of, whole_flows
 from flpcore.studies.value.plain import PlainSolver
@@ -23,21 +23,21 @@ from flpcore.studies.value.search.shared_work import SharedWork
 _SWEEPS = ((2, 5), (3, 5), (5, 5), (8, 6), (12, 8))
 _LANES_OF_A_SMALL_MODEL, _LANES_OF_A_SOLVABLE_MODEL = 700, 10_000
 _FINANCING_SECONDS = 2.0
+_MOST_SUMS = 25
 
 
 @dataclass
 class Candidate:
-    """`weights @ earnings <= total` in each of its plans. `bound` is proven once `probed`, and an estimate before."""
+    """`weights @ earnings <= total` in each of the `sums`. `bound` is an estimate until there is a `ceiling`."""
 
     schedule: Ints
-    weights: Floats
-    total: float
-    bound: float
-    probed: bool = False
+    sums: list[tuple[Floats, float]]
+    bound: float = math.inf
+    ceiling: Ceiling | None = None
     apv: float = -math.inf
     flows: sparse.coo_array | None = None
     effort: int = 0
-    whole_solves: int = 0
+    long_solves: int = 0
     plain: PlainSolver | None = None
 
     @property
@@ -86,22 +86,18 @@ class Candidates:
         shipped = self._shared.ship(openings, self.weights, self._run.seconds_left)
         if shipped is None:
             return None
-        candidate = Candidate(schedule, self.weights, shipped[1].limit(openings), math.inf)
+        candidate = Candidate(schedule, [(self.weights, shipped[1].limit(openings))])
         return self.known.setdefault(schedule.tobytes(), candidate)
 
     def probe(self, candidate: Candidate) -> None:
         """Prove a bound for this schedule alone."""
         slots, pool = self._shared.slots, self._shared.pool
         highest = pool.highest(pool.limits(slots.openings(candidate.schedule)))
-        limits = EarningLimits(slots.lowest, highest, candidate.weights, candidate.total)
-        idle = slots.idle_operations(candidate.schedule)
-        bound = self.financier.bound(
-            idle, limits, self.cutoff, min(self._run.gap / 5, 1e-4), self._financing_seconds
-        )
-        candidate.bound, candidate.probed = (
-            min(bound, candidate.bound if candidate.probed else math.inf),
-            True,
-        )
+        limits = EarningLimits(slots.lowest, highest, candidate.sums)
+        idle, gap = slots.idle_operations(candidate.schedule), min(self._run.gap / 5, 1e-4)
+        proven = candidate.bound if candidate.ceiling else math.inf
+        candidate.ceiling = self.financier.ceiling(idle, limits, self.cutoff, gap, self._financing_seconds)
+        candidate.bound = min(candidate.ceiling.bound, proven)
 
     def work_on(self, candidate: Candidate) -> Iterator[None]:
         """One more attempt at a better plan or a lower bound. It pauses whenever the best plan may have changed."""
@@ -111,63 +107,54 @@ class Candidates:
             candidate.plain.improve(self._seconds_for(candidate), self._run.gap * 0.9, self.apv)
             candidate.bound = min(candidate.bound, candidate.plain.bound)
             return
-        lanes = int((network.usable & network.is_open(candidate.schedule)[:, None, :]).sum())
-        sweeps = 1 + sum(size < (candidate.schedule < network.years).sum() for size, _ in _SWEEPS)
-        whole = effort > 0 and lanes <= _LANES_OF_A_SOLVABLE_MODEL
-        whole = whole and (lanes <= _LANES_OF_A_SMALL_MODEL or effort >= min(sweeps, len(_SWEEPS)))
-        weights = self._own_weights(candidate) if whole else self.weights
-        service = self._service(candidate, weights)
+        service = self._service(candidate)
         if service is None:
             return
         if self.best is None or not self.best.flows.any():
             self._take(candidate, service)
             yield
-        if whole:
-            self._solve_whole(candidate, service, weights)
+        lanes = int((network.usable & network.is_open(candidate.schedule)[:, None, :]).sum())
+        opened = (candidate.schedule < network.years).sum()
+        sweeps = 1 if lanes <= _LANES_OF_A_SMALL_MODEL else 1 + sum(size < opened for size, _ in _SWEEPS[:-1])
+        if candidate.ceiling and effort >= sweeps and lanes <= _LANES_OF_A_SOLVABLE_MODEL:
+            self._lower_ceiling(candidate, candidate.ceiling, service)
         else:
             size, freedom = _SWEEPS[min(effort, len(_SWEEPS) - 1)]
             service.sweep(size, freedom, time.monotonic() + 0.5 * self._run.seconds_left, self._shared.random)
             self._take(candidate, service)
 
-    def _service(self, candidate: Candidate, weights: Floats) -> Service | None:
+    def _service(self, candidate: Candidate) -> Service | None:
         shared, schedule = self._shared, candidate.schedule
         openings = shared.slots.openings(schedule)
-        shipped = shared.ship(openings, weights, self._run.seconds_left)
+        shipped = shared.ship(openings, self.weights, self._run.seconds_left)
         if shipped is None:
             return None
-        candidate.weights, candidate.total = weights, shipped[1].limit(openings)
-        service = Service(shared.slots, schedule, weights, shipped[0], shared.transport.flows())
+        service = Service(shared.slots, schedule, self.weights, shipped[0], shared.transport.flows())
         if candidate.flows is not None:
             service.adopt(candidate.flows.toarray().reshape(self._network.gain.shape))
         return service
 
-    def _solve_whole(self, candidate: Candidate, service: Service, weights: Floats) -> None:
-        # A unit of earnings adds less than this to the APV, and seldom less than half as much.
-        after_tax = 1 - self._network.terms.tax_rate
-        enough = candidate.total - 2 * (candidate.bound - self.cutoff) / after_tax
+    def _lower_ceiling(self, candidate: Candidate, ceiling: Ceiling, service: Service) -> None:
+        """Cut off the earnings that the bound rests on. If whole customers can reach them, only the plain model helps."""
+        # A unit of earnings seldom adds less to the APV than half of what tax leaves.
+        enough = ceiling.total - 2 * (candidate.bound - self.cutoff) / (1 - self._network.terms.tax_rate)
         tolerance = max(0.3 * self._run.gap * abs(candidate.bound), NOISE)
-        outcome = service.solve_whole(self._seconds_for(candidate), tolerance, enough)
-        if outcome.bound is not None:
-            candidate.total = min(candidate.total, outcome.bound)
+        outcome = service.solve_whole(ceiling.weights, self._seconds_for(candidate), tolerance, enough)
         self._take(candidate, service)
+        if outcome.bound is None:
+            return
+        candidate.sums.append((ceiling.weights, outcome.bound))
         self.probe(candidate)
-        if outcome.status == "optimal" or candidate.total <= enough:
-            candidate.plain = PlainSolver(self._network, self._offer_for_best, candidate.schedule)
+        if outcome.status == "optimal":
+            candidate.long_solves -= 1
+            if outcome.bound > ceiling.total - tolerance or len(candidate.sums) > _MOST_SUMS:
+                candidate.plain = PlainSolver(self._network, self._offer_for_best, candidate.schedule)
 
     def _take(self, candidate: Candidate, service: Service) -> None:
         flows = service.flows
-        candidate.flows = sparse.coo_array(flows.reshape(len(flows), -1))
-        candidate.apv = max(candidate.apv, self.offer(candidate.schedule, flows))
-
-    def _own_weights(self, candidate: Candidate) -> Floats:
-        """Weights that follow this schedule's own financing make its bound tight."""
-        if candidate.flows is None:
-            return self.weights
-        flows = candidate.flows.toarray().reshape(self._network.gain.shape)
-        financed = self.financier.finance(
-            operations_of(self._network, candidate.schedule, flows), self._financing_seconds
-        )
-        return self.weights if financed is None or financed.weights is None else financed.weights
+        apv = self.offer(candidate.schedule, flows)
+        if apv >= candidate.apv:
+            candidate.apv, candidate.flows = apv, sparse.coo_array(flows.reshape(len(flows), -1))
 
     def _offer_for_best(self, schedule: Ints, flows: Floats) -> float:
         self.offer(schedule, flows)
@@ -175,8 +162,8 @@ class Candidates:
 
     def _seconds_for(self, candidate: Candidate) -> float:
         """A solve that is cut short starts again from nothing, so each gets longer."""
-        candidate.whole_solves += 1
-        return min(2.0 * 2 ** min(candidate.whole_solves, 20), self._run.seconds_left)
+        candidate.long_solves += 1
+        return min(2.0 * 2 ** min(candidate.long_solves, 20), self._run.seconds_left)
 
     @property
     def _financing_seconds(self) -> float:

@@ -79,7 +79,8 @@ class Master:
         lower, upper = node.narrowed(self.relaxation.lower, self.relaxation.upper)
         is_open = np.arange(self._is_open.shape[1]) >= np.arange(self._is_open.shape[1] + 1)[:, None]
         fits = (lower[self._is_open][:, None] <= is_open) & (is_open <= upper[self._is_open][:, None])
-        return weights, self._slots.idle @ duals[self._figure_rows] / scale, fits.all(axis=2)
+        opening_worth = self._slots.idle @ duals[self._figure_rows] / scale
+        return self.relaxation.tamed(weights), opening_worth, fits.all(axis=2)
 
     def opening_branches(self, values: Floats) -> Iterator[Branch]:
         whole = np.append(self._counts, self._is_open)

@@ -4,6 +4,7 @@ Exploring walks from schedule to schedule. Polishing turns the promising ones in
 others, and hands over those that it cannot rule out.
 """
 
+import itertools
 import math
 import time
 from collections.abc import Iterator
@@ -109,9 +110,16 @@ class Search:
                 yield
 
     def _polish(self) -> Iterator[None]:
-        while True:
+        for turn in itertools.count():
             candidate = self._most_promising()
-            if candidate and not candidate.probed:
+            highest = max(self._taken_out, key=lambda taken: taken.bound, default=None)
+            if (
+                turn % 2
+                and highest
+                and highest.bound > max(self._master.tree.open_bound, self.candidates.cutoff)
+            ):
+                candidate = highest
+            if candidate and not candidate.ceiling:
                 self._take_out(candidate)
             elif candidate:
                 yield from self.candidates.work_on(candidate)
@@ -166,7 +174,7 @@ class Search:
 
     def _visit(self, schedule: Ints) -> Candidate | None:
         candidate = self.candidates.known.get(schedule.tobytes()) or self.candidates.visit(schedule)
-        if candidate and candidate.bound == math.inf and not candidate.probed:
+        if candidate and candidate.bound == math.inf and not candidate.ceiling:
             candidate.bound = self._neighbours.estimate(schedule)
         return candidate
 

@@ -45,7 +45,8 @@ class Service:
         self._sites = sites = np.flatnonzero(schedule < years)
         slot = np.arange(years) + np.outer(schedule[sites], np.arange(years) == years - 1)
         self._usable = network.usable[sites] & network.is_open(schedule)[sites, None, :]
-        self._profit = network.gain[sites] * slots.weigh(weights)[slot][:, None, :]
+        self._profit_at = lambda weights: network.gain[sites] * slots.weigh(weights)[slot][:, None, :]
+        self._profit = self._profit_at(weights)
         net = np.where(
             self._usable, self._profit - shipping.rents[sites[:, None], slot][:, None, :], -math.inf
         )
@@ -84,8 +85,9 @@ class Service:
             self._improve(group, freedom, min(deadline - time.monotonic(), _LONGEST_STEP))
             waiting[group] = False
 
-    def solve_whole(self, seconds: float, tolerance: float, enough: float) -> Outcome:
-        """Every choice at once, until the outcome's bound on `worth` is within `tolerance`, or down to `enough`."""
+    def solve_whole(self, weights: Floats, seconds: float, tolerance: float, enough: float) -> Outcome:
+        """Every choice at once, until the bound on `weights @ earnings` is within `tolerance` or down to `enough`."""
+        self._profit = self._profit_at(weights)
         choices = Choices(np.arange(len(self._sites)), np.ones(self.served.shape, dtype=bool), self._usable)
         return self._solve(choices, seconds, mip_abs_gap=tolerance, on_bound=lambda bound: bound <= enough)
 
