@@ -4,6 +4,7 @@ import streamlit as st
 
 from flpcore.case.schema import TABLES
 from flpcore.ui.frame import page
+from flpcore.ui.futures import show_futures
 from flpcore.ui.needs import need_case
 from flpcore.ui.scenarios import show_all_scenarios, show_forced_sites, show_scenario_bar, show_summary
 from flpcore.ui.settings import settings_by_group, show_settings, show_study_choice
@@ -33,8 +34,6 @@ with page("Scenarios"):
                     st.markdown(f"#### {group}", anchors=False)
                     show_settings(names, exact=exact)
         elif shown == "Futures":
-            from flpcore.ui.futures import show_futures
-
             show_futures()
         elif shown == "Force sites":
             show_forced_sites(case)

@@ -116,7 +116,10 @@ class Project:
             case = self.case_of(scenario).with_settings(**settings)
             assert self.base
             plain, given = self.base.with_settings(study=case.study), given_settings(case)
-            differences = {**self.scenarios[scenario].settings, **{name: given.get(name) for name in settings}}
+            differences = {
+                **self.scenarios[scenario].settings,
+                **{name: given.get(name) for name in settings},
+            }
             for name in settings:
                 if case.setting(name) == (self.base if name == "study" else plain).setting(name):
                     del differences[name]

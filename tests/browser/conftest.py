@@ -3,16 +3,18 @@
 import contextlib
 import os
 import re
+import shutil
 from pathlib import Path
 
 import psutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.dashboard import Dashboard, find_chromium
+from benchmarks.dashboard import Dashboard
 from tests.browser.steps import arrive
 
 PATIENCE_SECONDS = 90
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 
 
 def pytest_collection_modifyitems(items):
@@ -23,7 +25,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def browser():
-    chromium = find_chromium()
+    chromium = next(filter(None, map(shutil.which, BROWSERS)), None)
     if chromium is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on PATH")
     expect.set_options(timeout=PATIENCE_SECONDS * 1000)

@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from tests.browser.cases import endless, write_tables
+
 
 def settle(page):
     """Wait until the page's script has run to its end."""
@@ -81,3 +83,31 @@ def slide(page, setting, steps):
 def choose(page, label, option):
     main(page).get_by_role("combobox", name=label).click()
     page.get_by_role("option", name=option).click()
+
+
+def load(page, folder, tables):
+    """Upload tables as CSV files, and wait until they are taken."""
+    upload(page, *write_tables(folder, **tables))
+    expect(page.locator(".st-key-project")).to_be_visible()
+    settle(page)
+
+
+def key_figure(page, label):
+    metric = page.get_by_test_id("stMetric").filter(has=page.get_by_text(label, exact=True))
+    return metric.get_by_test_id("stMetricValue")
+
+
+def download(page, label):
+    with page.expect_download() as started:
+        press(page, label)
+    return started.value.path().read_bytes()
+
+
+def start_endless_solve(page, folder):
+    """Returns once the solve has a plan."""
+    load(page, folder, endless())
+    go_to(page, "Solve")
+    type_into(page, "Search for at most", "600")
+    settle(page)
+    press(page, "Solve")
+    expect(page.locator(".st-key-progress")).to_contain_text("Best plan so far")

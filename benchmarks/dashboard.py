@@ -1,24 +1,23 @@
-"""A dashboard server on a free port, with its projects and log in a folder of its own."""
+"""For benchmarks and browser tests: a dashboard on a free port, with its projects and log in a folder of its own."""
 
 import os
-import shutil
 import socket
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
 
 import psutil
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 START_SECONDS = 90
 
 
-def find_chromium():
-    return next(filter(None, map(shutil.which, BROWSERS)), None)
-
-
 class Dashboard:
-    def __init__(self, folder, most_solves=2, program=("-m", "flpcore")):
+    def __init__(
+        self, folder: Path, most_solves: int = 2, program: Sequence[str] = ("-m", "flpcore")
+    ) -> None:
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
@@ -30,14 +29,14 @@ class Dashboard:
             "XDG_CACHE_HOME": str(folder / "cache"),
         }
 
-    def __enter__(self):
+    def __enter__(self) -> Self:
         self.start()
         return self
 
-    def __exit__(self, *_):
+    def __exit__(self, *_: object) -> None:
         self.kill()
 
-    def start(self):
+    def start(self) -> None:
         with self.log.open("a") as output:
             self.process = subprocess.Popen(
                 [sys.executable, *self.program, "app", "--port", str(self.port)],
@@ -54,9 +53,9 @@ class Dashboard:
         self.kill()
         raise RuntimeError(f"The dashboard did not start:\n{self.log.read_text()}")
 
-    def kill(self):
+    def kill(self) -> None:
         self.process.kill()
         self.process.wait()
 
-    def workers(self):
+    def workers(self) -> list[psutil.Process]:
         return psutil.Process(self.process.pid).children()
