@@ -53,7 +53,10 @@ def _all_rows(case: Case) -> pd.DataFrame:
     table = case.table("demand")
     if table.empty:
         customer, period = np.indices((len(case.table("customers")), case.periods)).reshape(2, -1)
-        demand = arrays.values(case, "customers", "demand")[customer]
+        first, own_growth = (
+            arrays.values(case, "customers", name)[customer] for name in ("demand", "growth")
+        )
+        demand = first * (1 + own_growth) ** (period / case.setting("periods_per_year"))
         rows = pd.DataFrame({"customer": customer, "product": "", "period": period, "scenario": None})
     else:
         customer, period = (

@@ -114,12 +114,17 @@ def match_columns(block: Block, table: str, chosen: Mapping[str, str]) -> Matche
         if _bears_out(block, column, declared[name]):
             fields[name] = column
             taken.add(column)
-        elif (len(concepts(block.written[column])) == 1 and declared[name].is_numeric) or (
-            squash(block.written[column]) == squash(name) and declared[name].kind in ("choice", "flag")
-        ):
+        elif _is_clear(block.written[column], declared[name]):
             matches.doubted[column] = name
     _complete(block, table, matches, barred)
     return matches
+
+
+def _is_clear(header: str, declared: Field) -> bool:
+    """Whether a header means that column so plainly that passing it over needs a warning."""
+    if declared.is_numeric:
+        return len(concepts(header)) == 1
+    return squash(header) == squash(declared.name) and declared is not COORDINATES
 
 
 def _candidates(block: Block, table: str) -> list[tuple[tuple[int, ...], str, int]]:

@@ -179,7 +179,7 @@ def _check_periods(block: Block, table: str, pairs: list[tuple[int, str]], reade
     for column, label in pairs:
         first = seen.setdefault(periods.key(label), column)
         if first != column:
-            message = f"Columns {block.letter(first)} and {block.letter(column)} of {block.label} are both for '{label}'."
+            message = f"Columns {block.letter(first)} and {block.letter(column)} are both for '{label}'."
             remedy = "Head each with what it holds, such as 'demand 2027' and 'price 2027'."
             reader.findings.error(message, remedy, table, block.top + 1, block.headers[column])
             return

@@ -20,12 +20,14 @@ _SCALE = re.compile(
 _HEADER_SCALES = (
     (
         6,
-        rf"million|millones|milh[õo]es|\bmio\b|\bmn\b|百万|[{_SIGNS}] ?mm?\b|\bm ?(?:[{_SIGNS}]|eur|usd)|(?:eur|usd) ?m\b",
+        r"million|millones|milh[õo]es|\bmio\b|\bmn\b|百万"
+        rf"|[{_SIGNS}] ?mm?\b|\bm ?(?:[{_SIGNS}]|eur|usd)|(?:eur|usd) ?m\b",
     ),
     (4, "万"),
     (
         3,
-        r"thousand|tausend|\btsd\b|milliers|milhares|\bmiles de\b|千[元件吨]|(?<!\d)1?[,.']?000s?\b|\bk\b|\b[kt](?:€|eur|usd)",
+        r"thousand|tausend|\btsd\b|milliers|milhares|\bmiles de\b|千[元件吨]"
+        r"|(?<!\d)1?[,.']?000s?\b|\bk\b|\b[kt](?:€|eur|usd)",
     ),
 )
 

@@ -3,9 +3,9 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache, lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
 from rapidfuzz import process
@@ -73,14 +73,21 @@ def _lexicon() -> dict[str, dict[str, int]]:
             # A German header typed without umlauts.
             for umlaut in re.finditer("[aou]", spelling) if len(spelling) > 4 else ():
                 add(f"{spelling[: umlaut.end()]}e{spelling[umlaut.end() :]}", concept, MISSPELT)
-    for owner in _OWNERS:
-        for word in headers[owner]:
-            for kind, concept, rank in (("id", owner, EXACT), ("name", f"{owner}_name", _SYNONYM)):
-                for part in headers[kind] if len(word) > 1 or not word.isascii() else ():
-                    for spelling in (word + part, part + word) if len(word + part) > 3 else ():
-                        if spelling not in lexicon:
-                            add(spelling, concept, rank)
+    for spelling, concept, rank in _compounds():
+        if spelling not in lexicon:
+            add(spelling, concept, rank)
     return lexicon
+
+
+def _compounds() -> Iterator[tuple[str, str, int]]:
+    """'Customer ID', 'Nombre cliente' and the like."""
+    headers = _file()["headers"]
+    for owner in _OWNERS:
+        for kind, concept, rank in (("id", owner, EXACT), ("name", f"{owner}_name", _SYNONYM)):
+            for word, part in product(headers[owner], headers[kind]):
+                if len(word) > 1 and len(word + part) > 3:
+                    yield word + part, concept, rank
+                    yield part + word, concept, rank
 
 
 def _look_up(spelling: str) -> dict[str, int]:
