@@ -44,10 +44,13 @@ class _Horizon:
         self.search = Search(contest.market, start, lambda: throttle.when_due(self.publish))
         self.rolling: tuple[Plan, bool] | None = None
         self.relaxation: float | None = None
+        self._evaluated: tuple[float, Plan] | None = None
 
     def publish(self) -> None:
         look_ahead = self._contest.case.setting("look_ahead")
-        plan = whole = evaluate(self._contest, self.search.decisions())
+        if not self._evaluated or self._evaluated[0] != self.search.profit:
+            self._evaluated = self.search.profit, evaluate(self._contest, self.search.decisions())
+        plan = whole = self._evaluated[1]
         if self.rolling:
             rolling, proven = self.rolling
             plan = side_by_side(rolling if look_ahead else whole, whole, rolling, look_ahead or 1, proven)

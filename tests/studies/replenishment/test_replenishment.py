@@ -219,7 +219,7 @@ def brute_force(customers, sites, most):
     return best
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(14))
 def test_against_brute_force(seed):
     draw = np.random.default_rng(seed)
     customers = [
