@@ -1,7 +1,18 @@
 """The entry study's entry in the registry."""
 
+from flpcore.case.case import Case
 from flpcore.studies.entry.checks import input_problems
+from flpcore.studies.entry.scenarios import weighed_scenarios
 from flpcore.studies.registry import Study
+
+
+def measure(case: Case) -> tuple[str, bool]:
+    """What the objective is called in this case, and whether it is a share rather than money."""
+    if len(weighed_scenarios(case)) == 1:
+        return "Profit", False
+    criterion = case.setting("criterion")
+    return criterion.replace("_", " ").capitalize(), criterion != "expected_profit"
+
 
 STUDY = Study(
     name="entry",

@@ -1,6 +1,7 @@
 """A design and its operation in one scenario, audited and priced by arithmetic alone."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -18,12 +19,12 @@ class Design:
     size: Ints  # [site, period], 0 when closed
     owned: Flags  # [target, period]
 
-    @property
+    @cached_property
     def bought(self) -> Flags:
         """[target, period]: the period of purchase."""
         return np.diff(self.owned, axis=1, prepend=False)
 
-    @property
+    @cached_property
     def key(self) -> bytes:
         return self.size.tobytes() + self.owned.tobytes()
 
@@ -60,11 +61,11 @@ class Books:
     penalty: Floats
     budget_use: dict[str, Floats]
 
-    @property
+    @cached_property
     def profit(self) -> float:
         return float(self.revenue.sum() - sum(cost.sum() for cost in self.costs.values()))
 
-    @property
+    @cached_property
     def profit_after_penalty(self) -> float:
         return self.profit - float(self.penalty.sum())
 

@@ -20,7 +20,7 @@ from flpcore.studies.entry.network import OURS, Network
 from flpcore.studies.entry.operating import Shortfall
 from flpcore.studies.entry.pool import Pool
 from flpcore.studies.entry.scenarios import ROBUST
-from flpcore.studies.shared.audit import require_at_most
+from flpcore.studies.shared.audit import require
 from flpcore.studies.shared.plan_tables import site_rows
 
 _NAMED_CUSTOMERS = 5
@@ -96,7 +96,9 @@ def _reconciled(proof: Proof, optima: Floats, books: Sequence[Books]) -> Proof:
     turnover = max(
         each.revenue.sum() + sum(np.abs(cost).sum() for cost in each.costs.values()) for each in books
     )
-    require_at_most(optima, proof.alone + 1e-6 * turnover + 1e-6, "no scenario's profit is beyond its bound")
+    solvable = np.isfinite(optima)
+    most = proof.alone[solvable] + 1e-6 * turnover + 1e-6
+    require(optima[solvable] <= most, "no scenario's profit is beyond its bound")
     alone = np.where(proof.alone <= optima + 1e-10 * turnover + 1e-9, optima, proof.alone)
     return replace(proof, alone=alone)
 

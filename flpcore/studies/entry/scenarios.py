@@ -76,10 +76,10 @@ def weighed_scenarios(case: Case) -> dict[str, float]:
 
 
 def read_scenarios(case: Case) -> list[Scenario]:
-    return [_scenario(case, name, probability) for name, probability in weighed_scenarios(case).items()]
+    return [read_scenario(case, name, probability) for name, probability in weighed_scenarios(case).items()]
 
 
-def _scenario(case: Case, name: str, probability: float) -> Scenario:
+def read_scenario(case: Case, name: str, probability: float = 1.0) -> Scenario:
     demand, price = demand_and_price(case, name)
     years = np.arange(case.periods) / case.setting("periods_per_year")
     growth = _lever(case, name, "demand_factor") * (1 + _lever(case, name, "demand_trend")) ** years
