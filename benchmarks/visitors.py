@@ -45,6 +45,8 @@ class Visitor:
         self.page = page
         message.rerun_script.page_name = "" if page == "Start" else page
         message.rerun_script.fragment_id = fragment
+        if not fragment:
+            self.polled = []
         if press:
             message.rerun_script.widget_states.widgets.add(id=self.buttons[press], trigger_value=True)
         await self.connection.send(message.SerializeToString())
@@ -55,15 +57,16 @@ class Visitor:
     def _take(self, reply: ForwardMsg) -> bool:
         """Whether more of the page is to come."""
         kind, element = reply.WhichOneof("type"), reply.delta.new_element
-        if kind == "new_session" and not reply.new_session.fragment_ids_this_run:
-            self.buttons, self.polled = {}, []
+        if kind == "script_finished" and reply.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+            self.polled = []
+            return True
         if kind == "auto_rerun" and reply.auto_rerun.fragment_id not in self.polled:
             self.polled.append(reply.auto_rerun.fragment_id)
         if element.HasField("button"):
             self.buttons[element.button.label] = element.button.id
         if element.HasField("alert") and element.alert.format == element.alert.ERROR:
             raise RuntimeError(f"{self.page} showed an error: {element.alert.body}")
-        return kind != "script_finished" or reply.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
+        return kind != "script_finished"
 
     async def read(self) -> None:
         for _ in range(READING_SECONDS):

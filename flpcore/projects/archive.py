@@ -130,6 +130,8 @@ def _opened(file: Path | bytes, label: str) -> Iterator[tuple[zipfile.ZipFile, d
             yield archive, head
     except _RefusedError as error:
         raise _refusal(label, *error.args) from None
+    except InputError as error:
+        raise _refusal(label, "holds data that cannot be used", str(error).partition("\n")[0]) from error
     except OSError as error:
         raise _refusal(label, f"cannot be read: {error.strerror}", "Check its name and place.") from error
     except _DAMAGE as error:

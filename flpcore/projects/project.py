@@ -6,8 +6,8 @@ import threading
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from flpcore import words
 from flpcore.case.case import Case, fingerprint, given_settings
@@ -239,9 +239,15 @@ class Project:
         self.scenarios = {**self.scenarios, name: replace(self.scenarios[name], **solved | fields)}
 
 
-@lru_cache(maxsize=64)
+# Pages ask for a scenario's case many times, and its fingerprint takes a pass over all the data.
+_CASES: "WeakKeyDictionary[Scenario, tuple[Case, Case]]" = WeakKeyDictionary()
+
+
 def _scenario_case(base: Case, scenario: Scenario) -> Case:
-    return variant(base, scenario.settings, scenario.forced)
+    known = _CASES.get(scenario)
+    if known is None or known[0] is not base:
+        known = _CASES[scenario] = base, variant(base, scenario.settings, scenario.forced)
+    return known[1]
 
 
 def _is_better(earlier: Plan, later: Plan) -> bool:

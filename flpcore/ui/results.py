@@ -46,7 +46,7 @@ def show_result(result: Result) -> None:
     _show_sections(result)
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=16)
 def _view(result: Result) -> ResultView:
     return result_view(result.case, result.plan)
 
