@@ -29,10 +29,15 @@ class Study:
     question: str
     objective_label: str
     check: Callable[[Case], list[Problem]]
+    varying_measure: Callable[[Case], tuple[str, bool]] | None = None
 
     @property
     def sample(self) -> Path:
         return SAMPLES / self.name
+
+    def measure(self, case: Case) -> tuple[str, bool]:
+        """What the objective is called in this case, and whether it is a share rather than money."""
+        return self.varying_measure(case) if self.varying_measure else (self.objective_label, False)
 
     def solve(self, case: Case, run: Run) -> None:
         """Publish ever better plans to `run`. Raises `ImpossibleError` when there can be none."""

@@ -20,4 +20,5 @@ STUDY = Study(
     question="Should we export, build or buy, when the future is uncertain?",
     objective_label="Regret or profit",
     check=input_problems,
+    varying_measure=measure,
 )
