@@ -5,6 +5,7 @@ import threading
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
+from uuid import uuid4
 
 # In place of a reply: none comes.
 SILENCE = None
@@ -46,7 +47,8 @@ def mock_geocoder():
     """`replies` holds a query's replies in turn, of which the last repeats. Any other query is not found."""
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.replies, server.asked, server.agents, server.closing = {}, [], set(), threading.Event()
-        server.url = f"http://127.0.0.1:{server.server_port}"
+        # Answers are cached by address, and a port can come up again.
+        server.url = f"http://127.0.0.1:{server.server_port}/{uuid4().hex}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         try:
             yield server

@@ -79,7 +79,7 @@ def _assignment_table(case: Case, plan: Plan, rows: pd.DataFrame) -> Table:
         shown["Scenario"] = rows["scenario"]
     shown |= {
         "Group": rows["group"],
-        "Site": rows["site"].map(name_by_id(case, "sites")).fillna("Not served"),
+        "Site": rows["site"].map(name_by_id(case, "sites")).fillna("No delivery"),
     }
     if len(labels) > 1:
         shown |= {"From": rows["first_period"].map(labels), "Until": rows["last_period"].map(labels)}

@@ -44,7 +44,7 @@ def places_to_ask(case: Case) -> list[Place]:
     return list(dict.fromkeys(entry.place for entry in unplaced(case) if not entry.match.fits))
 
 
-def geocode(case: Case, chosen: Service, progress: Callable[[int, int], None] | None = None) -> Geocoded:
+def geocode(case: Case, chosen: Service, progress: Callable[[int, int], object] | None = None) -> Geocoded:
     """Sends the open places as they are written, and nothing else of the case."""
     places, said = places_to_ask(case), {}
     for query, answer in online.look_up(chosen, map(str, places)):

@@ -38,7 +38,8 @@ class Displacement:
         moved = f"Demand is moved by {mean} on average, and no customer by more than {largest}."
         if self.cost_bound is None:
             return moved
-        return f"{moved} That changes a plan's transport cost by at most {words.money(self.cost_bound, self.currency)}."
+        most = words.money(self.cost_bound, self.currency)
+        return f"{moved} At this demand and transport rate, that changes a plan's transport cost by at most {most}."
 
 
 def distance_unit(case: Case) -> str:

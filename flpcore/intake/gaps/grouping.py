@@ -47,7 +47,7 @@ def group_customers(case: Case, count: int) -> Case:
     labels = _labels(case, weights, count)
     groups, tables = _groups(case, weights, labels), input_tables(case)
     group_ids = groups["id"].to_numpy()[labels]
-    frames = {"customers": numbered(groups), "members": tables["customers"].assign(group=group_ids)}
+    frames = {"customers": groups.sort_index(), "members": tables["customers"].assign(group=group_ids)}
     if "group" in customers:
         frames["members"]["group (own)"] = customers["group"]
     if "demand" in tables:
@@ -111,7 +111,7 @@ def _growth_is_kept_apart(case: Case, count: int) -> bool:
 
 
 def _groups(case: Case, weights: Floats, labels: Ints) -> pd.DataFrame:
-    """A group of one is that customer itself. Others are named after their largest member."""
+    """A group of one is that customer itself. Others have the name and row number of their largest member."""
     customers, geographic, sizes = case.table("customers"), is_geographic(case), np.bincount(labels)
     largest = pd.Series(weights).groupby(labels).idxmax().to_numpy()
     own = customers.iloc[largest].reset_index(drop=True)
@@ -128,7 +128,7 @@ def _groups(case: Case, weights: Floats, labels: Ints) -> pd.DataFrame:
     merged["name"] = [f"{name} and {size - 1:,} more" for name, size in zip(names, sizes, strict=True)]
     merged = merged[sizes > 1]
     merged["id"] = fresh_ids("G", len(merged), [*customers["id"], *case.table("sites")["id"]])
-    return pd.concat([merged, own[sizes == 1]]).sort_index()
+    return pd.concat([merged, own[sizes == 1]]).sort_index().set_axis(customers.index[largest])
 
 
 def _group_demand(case: Case, group_ids: np.ndarray) -> pd.DataFrame:

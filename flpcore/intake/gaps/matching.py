@@ -132,8 +132,8 @@ def _in_region(towns: list[Town], name: str, country: str) -> list[Town] | None:
         return inside
     # Many provinces bear the name of their capital.
     capitals = [town for town in towns_called(name) if town.population >= 20_000]
-    near = (great_circle(positions(towns), positions(capitals)) < _PROVINCE_KM).any(axis=1)
-    return [town for town, close in zip(towns, near, strict=True) if close] or ([] if wanted else None)
+    near = great_circle(positions(towns), positions(capitals)) < _PROVINCE_KM
+    return [town for town, close in zip(towns, near, strict=True) if close.any()] or ([] if wanted else None)
 
 
 def _distinct(towns: list[Town]) -> list[Town]:

@@ -110,10 +110,10 @@ def _spots(points: Floats, weights: Floats, count: int, geographic: bool) -> lis
     """Two thirds are the centres of that many areas. The rest are the centres of one, two, three... areas,
     so that a network of few sites also finds its best places. Columns 0 and 1 hold the coordinates."""
     points, at = np.unique(points, axis=0, return_inverse=True)
-    weights = np.bincount(at, weights)
+    weights = np.bincount(at, weights).astype(float)
     if len(points) > _MOST_POINTS:
         points, labels = clusters.cluster(points, weights, _MOST_POINTS)
-        weights = np.bincount(labels, weights)
+        weights = np.bincount(labels, weights).astype(float)
     finest = min(count if count < 6 else count - count // 3, len(points))
     spots: dict[tuple[float, float], dict[Any, Any]] = {}
     decimals = 4 - int(np.ceil(np.log10(np.ptp(points, axis=0).max() or 1)))

@@ -87,6 +87,7 @@ def test_a_customer_without_a_place_stays_itself():
     customers = {"id": list("abc"), "lat": [-17, -17, None], "lon": [179, -179, None], "demand": 1}
     case = group_customers(case_from_frames(customers=customers), 2)
     assert case.table("members")["group"].tolist() == ["G1", "G1", "c"]
+    assert case.table("customers")["id"].to_dict() == {2: "G1", 4: "c"}
     assert abs(case.table("customers")["lon"].iloc[0]) == pytest.approx(180)
 
 
