@@ -7,19 +7,12 @@ import numpy as np
 
 from flpcore.case.arrays import Floats, Ints
 from flpcore.problems import AuditError
-from flpcore.studies.cost.network import Network, at_size
+from flpcore.studies.cost.network import Network, at_size, totals
 from flpcore.studies.shared.audit import require, require_at_most
 from flpcore.studies.shared.size_rules import audit_sizes
 
 # Shares that make up a whole order sum to 1 within this.
 _ROUNDING = 1e-9
-
-
-def totals(at: Ints | tuple[Ints, ...], values: Floats, shape: int | tuple[int, ...]) -> Floats:
-    """An array of that shape, with each value added at its place."""
-    result = np.zeros(shape)
-    np.add.at(result, at, values)
-    return result
 
 
 @dataclass(frozen=True)

@@ -1,46 +1,101 @@
 """The cheapest deliveries for a given schedule of sizes: a transport problem, small enough to solve often."""
 
-from dataclasses import dataclass
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
 from flpcore.case.arrays import Floats, Ints
 from flpcore.solver import highs
-from flpcore.studies.cost.accounts import Accounts, totals
-from flpcore.studies.cost.network import Network, at_size
+from flpcore.studies.cost.accounts import Accounts
+from flpcore.studies.cost.network import Network, at_size, totals
 from flpcore.studies.cost.scaling import unit_for
 
 _TOLERANCE = 1e-9
+# Under single sourcing, each order chooses among the routes of the split solution and this many near-ties in all.
+_MOST_NEAR_TIES = 3000
 
 
 @dataclass(frozen=True)
 class Allocation:
-    """`proven` says that the accounts are the cheapest for these sizes, or without any, that there are none."""
+    """No plan with these sizes costs less than `floor`, which is infinite if there is none.
 
-    accounts: Accounts | None
-    proven: bool
+    `prices[order]` is what each order adds to the cost where it may be split.
+    """
+
+    accounts: Accounts | None = None
+    floor: float = -np.inf
+    prices: Floats | None = None
+
+    @property
+    def impossible(self) -> bool:
+        return self.floor == np.inf
+
+    def within(self, gap: float) -> bool:
+        """Whether the accounts are proven that close to the cheapest, or there can be none."""
+        if self.accounts is None:
+            return self.impossible
+        return self.accounts.cost - self.floor <= max(gap, _TOLERANCE) * abs(self.accounts.cost)
 
 
-def allocate(network: Network, size: Ints, seconds: float, gap: float = 0.0) -> Allocation:
-    routes = network.routes
+def allocate(
+    network: Network, size: Ints, seconds: float, gap: float = 0.0, cutoff: float = np.inf
+) -> Allocation:
+    """Whole deliveries, which can take long, are sought to within `gap`, and only if they could beat `cutoff`."""
+    deadline, routes = time.monotonic() + seconds, network.routes
     live = np.flatnonzero(network.usable & (at_size(network.capacity, size)[routes.site, routes.period] > 0))
-    outcome = highs.solve(
-        _program(network, size, live),
-        seconds,
-        gap,
-        primal_feasibility_tolerance=_TOLERANCE,
-        mip_feasibility_tolerance=10 * _TOLERANCE,
-    )
-    if outcome.values is None:
-        return Allocation(None, outcome.status == "infeasible")
-    share = np.zeros(len(routes.order))
-    share[live] = outcome.values[: len(live)]
-    return Allocation(Accounts(network, size, _cleaned(network, share)), outcome.status == "optimal")
+    program, unit = _program(network, size, live)
+    split = highs.solve(program, seconds, presolve="off", primal_feasibility_tolerance=_TOLERANCE)
+    if split.values is None or split.duals is None:
+        return Allocation(floor=np.inf if split.status == "infeasible" else -np.inf)
+
+    def accounts_of(values: Floats) -> Accounts:
+        return Accounts(
+            network, size, _cleaned(network, totals(live, values[: len(live)], len(routes.order)))
+        )
+
+    accounts, prices = accounts_of(split.values), unit * split.duals[: len(network.orders.load)]
+    if not network.single_source or np.isin(accounts.share, (0, 1)).all():
+        return Allocation(accounts, accounts.cost, prices)
+    floor, best = accounts.cost, None
+    site_cost = floor / unit - program.cost @ split.values
+    for narrowed in _narrowed(program, split.values, split.duals) if floor < cutoff else ():
+        whole = highs.solve(
+            replace(narrowed, integer=np.ones_like(program.integer), offset=site_cost),
+            deadline - time.monotonic(),
+            gap,
+            objective_bound=cutoff / unit,
+            mip_feasibility_tolerance=10 * _TOLERANCE,
+        )
+        if narrowed is program:
+            proven = np.inf if whole.status == "infeasible" else unit * (whole.bound or -np.inf)
+            floor = max(floor, min(proven, cutoff))
+        if whole.values is not None:
+            best = accounts_of(whole.values.round())
+        if whole.status != "infeasible":
+            break
+    return Allocation(best, floor, prices)
 
 
-def _program(network: Network, size: Ints, live: Ints) -> highs.Program:
-    """Columns: the live routes' shares, then the orders' unserved shares. Rows: orders, capacities, CO2."""
+def _narrowed(program: highs.Program, values: Floats, duals: Floats) -> Iterator[highs.Program]:
+    """The program without the columns of highest reduced cost, and then all of it."""
+    reduced = np.where(values > 0, -np.inf, program.cost - program.matrix.T @ duals)
+    ranked = np.argsort(np.where(program.upper > 0, reduced, np.inf))
+    kept = np.count_nonzero(values) + _MOST_NEAR_TIES
+    if 2 * kept < np.count_nonzero(program.upper):
+        upper = program.upper.copy()
+        upper[ranked[kept:]] = 0.0
+        yield replace(program, upper=upper)
+    yield program
+
+
+def _program(network: Network, size: Ints, live: Ints) -> tuple[highs.Program, float]:
+    """Columns: the live routes' shares, then the orders' unserved shares. Rows: orders, capacities, CO2.
+
+    Also returns the unit of money.
+    """
     routes, orders = network.routes, network.orders
     order, count = routes.order[live], len(orders.quantity)
     load_unit, co2 = unit_for(orders.load), routes.co2[live] * orders.quantity[order]
@@ -55,21 +110,20 @@ def _program(network: Network, size: Ints, live: Ints) -> highs.Program:
     limits = np.append(at_size(network.capacity, size).ravel() / load_unit, co2_left / unit_for(co2))
     cost = network.delivery_cost(at_size(network.handling_cost, size))[live]
     cost = np.concatenate([cost, network.unserved_cost()])
-    return highs.Program(
+    program = highs.Program(
         cost=cost / unit_for(cost),
         lower=np.zeros(len(cost)),
         upper=np.concatenate([np.ones(len(live)), np.full(count, float(network.shortage_cost is not None))]),
-        integer=np.full(len(cost), network.single_source),
+        integer=np.zeros(len(cost), dtype=bool),
         matrix=sparse.block_array([[serving, sparse.eye_array(count)], [loading, None], [emitting, None]]),
         row_lower=np.concatenate([np.ones(count), np.full(len(limits), -np.inf)]),
         row_upper=np.concatenate([np.ones(count), limits]),
     )
+    return program, unit_for(cost)
 
 
 def _cleaned(network: Network, share: Floats) -> Floats:
     """Without the solver's rounding: no specks, and an order that is all but served is served exactly."""
-    if network.single_source:
-        return share.round() + 0.0
     share = np.where(share > _TOLERANCE / 100, share, 0.0)
     order = network.routes.order
     served = totals(order, share, len(network.orders.quantity))[order]

@@ -10,11 +10,14 @@ import pandas as pd
 
 from flpcore.studies.cost.accounts import Accounts
 from flpcore.studies.cost.allocation import allocate
+from flpcore.studies.cost.method import Method
 from flpcore.studies.cost.network import Network, least_shortfall, on_time, unchanged
-from flpcore.studies.cost.search import Search
+from flpcore.studies.cost.search import Search, finishing, share_of
 
 # The curve covers this many numbers of sites on each side of the plan's.
 _CURVE_REACH = 4
+# When time is short, the nearest points get a fair turn rather than all of them a hopeless one.
+_TURNS = 6
 
 
 class Comparisons:
@@ -36,30 +39,28 @@ class Comparisons:
         if today := served.accounts:
             today.audit()
             figures = {"cost": today.cost, "co2": today.co2, "unserved": float(today.unserved.sum())}
-            self._today = figures | {"proven": served.proven}
+            self._today = figures | {"proven": served.within(self._main.gap)}
             self._main.offer(today)
-        elif served.proven:
+        elif served.impossible:
             closest = allocate(least_shortfall(network), size, seconds)
             unserved = closest.accounts and float(closest.accounts.unserved.sum())
-            self._today = {"cost": None, "co2": None, "unserved": unserved, "proven": closest.proven}
+            self._today = {"cost": None, "co2": None, "unserved": unserved, "proven": closest.within(0.0)}
 
-    def explore(self, plan: Accounts, seconds: float) -> Iterator[None]:
-        """On-time delivery and other numbers of sites: a quick plan for each, then proofs. Yields after each step."""
-        deadline = time.monotonic() + seconds
-        searches = self._searches(plan)
-        for search in searches:
-            if time.monotonic() > deadline:
-                return
-            search.try_schedule(plan.size, deadline - time.monotonic())
-            search.construct(deadline - time.monotonic())
-            self._hand_over(search, deadline - time.monotonic())
-            yield
-        for done, search in enumerate(searches):
-            if (left := deadline - time.monotonic()) <= 0:
-                return
-            search.prove(left / min(2, len(searches) - done))
-            self._hand_over(search, deadline - time.monotonic())
-            yield
+    def explore(self, main: Method, plan: Accounts, deadline: float) -> Iterator[None]:
+        """On-time delivery and other numbers of sites: a first plan for each, then proofs. Yields after each step."""
+        methods = [Method(search, plan.size, like=main) for search in self._searches(plan)]
+        for method in methods:
+            if time.monotonic() < deadline:
+                method.begin(finishing(deadline))
+                self._hand_over(method.search, deadline)
+                yield
+        for step in (Method.decompose, Method.run):
+            unproven = [method for method in methods if not method.search.proven]
+            for done, method in enumerate(unproven):
+                if time.monotonic() < deadline:
+                    step(method, share_of(deadline, 1 / min(_TURNS, len(unproven) - done)))
+                    self._hand_over(method.search, deadline)
+                    yield
 
     def summary(self, plan: Accounts) -> dict[str, Any]:
         """A `cost` of None means that there is no such plan, and then there is no `saving`."""
@@ -107,9 +108,9 @@ class Comparisons:
         return searches
 
     def _search(self, network: Network) -> Search:
-        return Search(network, self._main.gap, self._main.formulation)
+        return Search(network, self._main.gap)
 
-    def _hand_over(self, search: Search, seconds: float) -> None:
+    def _hand_over(self, search: Search, deadline: float) -> None:
         main, found = self._main, search.best
         if not (found and main.best and found.cost < main.best.cost):
             return
@@ -118,4 +119,4 @@ class Comparisons:
             routes, share = main.network.routes, np.zeros_like(main.best.share)
             share[routes.period == main.network.orders.period[routes.order]] = found.share
         if main.offer(Accounts(main.network, found.size, share)):
-            main.try_schedule(found.size, seconds)
+            main.try_schedule(found.size, deadline)

@@ -9,8 +9,8 @@ from flpcore.case import arrays
 from flpcore.case.case import Case
 from flpcore.plan import Plan, evaluated_plan
 from flpcore.studies.cost import service
-from flpcore.studies.cost.accounts import Accounts, totals
-from flpcore.studies.cost.network import CHANGES
+from flpcore.studies.cost.accounts import Accounts
+from flpcore.studies.cost.network import CHANGES, totals
 from flpcore.studies.shared.audit import require_equal
 from flpcore.studies.shared.plan_tables import site_rows
 

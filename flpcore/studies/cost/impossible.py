@@ -9,8 +9,8 @@ from flpcore.case.arrays import Flags, Floats
 from flpcore.case.case import Case
 from flpcore.case.lanes import lanes
 from flpcore.problems import Problem
-from flpcore.studies.cost.accounts import totals
-from flpcore.studies.cost.network import Network, least_co2, least_shortfall
+from flpcore.studies.cost.method import Method
+from flpcore.studies.cost.network import Network, least_co2, least_shortfall, totals
 from flpcore.studies.cost.search import Search
 from flpcore.studies.shared import diagnosis
 from flpcore.studies.shared.shortfall import shortfall_problems
@@ -22,8 +22,7 @@ def direct_problems(case: Case, network: Network) -> list[Problem]:
     clashes = diagnosis.forced_clashes(case, ~network.rules.possible[:, 0, 0])
     if network.shortage_cost is not None:
         return clashes
-    orders, labels, capacity = network.orders, case.period_labels, network.largest_capacity
-    due = totals(orders.period, orders.load * (orders.last_period == orders.period), case.periods)
+    labels, capacity, due = case.period_labels, network.largest_capacity, network.load_due.diagonal()
     remedy = "Add capacity or sites, or give unserved demand a cost (shortage_cost)."
     short = diagnosis.capacity_short(labels, due, capacity, remedy) or _backlog(case, network, remedy)
     held = ~network.rules.possible[:, 0].any(axis=1)
@@ -37,7 +36,7 @@ def searched_problems(case: Case, network: Network, seconds: float) -> list[Prob
     if network.shortage_cost is None:
         closest = _solved(least_shortfall(network), seconds * (0.8 if network.co2_cap is None else 0.4))
         unserved = closest.best and _by_customer(case, network, closest.best.unserved)
-        if network.co2_cap is None or (closest.bound or 0) > _GAP * network.orders.quantity.min(initial=1):
+        if network.co2_cap is None or closest.bound > _GAP * network.orders.quantity.min(initial=1):
             return shortfall_problems(case, case.period_labels, unserved, proven=closest.proven)
     cleanest = _solved(least_co2(network), 0.8 * (deadline - time.monotonic()))
     message = f"No plan keeps within the CO2 cap of {words.amount(network.co2_cap or 0)} kg."
@@ -48,10 +47,8 @@ def searched_problems(case: Case, network: Network, seconds: float) -> list[Prob
 
 
 def _solved(network: Network, seconds: float) -> Search:
-    deadline = time.monotonic() + seconds
     search = Search(network, _GAP)
-    search.construct(seconds)
-    search.prove(deadline - time.monotonic())
+    Method(search).run(time.monotonic() + seconds)
     return search
 
 
@@ -63,9 +60,7 @@ def _by_customer(case: Case, network: Network, values: Floats) -> Floats:
 
 def _backlog(case: Case, network: Network, remedy: str) -> list[Problem]:
     """The run of periods in which capacity falls furthest short of the demand that cannot wait beyond it."""
-    orders, capacity = network.orders, network.largest_capacity.sum(axis=0)
-    windows = totals((orders.period, orders.last_period), orders.load, (case.periods, case.periods))
-    due = windows[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
+    due, capacity = network.load_due, network.largest_capacity.sum(axis=0)
     room = np.triu(np.broadcast_to(capacity, due.shape)).cumsum(axis=1)
     short = np.where(diagnosis.exceeds(due, room), due - room, 0.0)
     if not short.any():

@@ -15,7 +15,7 @@ from pyomo.core.expr import LinearExpression
 from flpcore.case.arrays import Flags, Floats, Ints
 from flpcore.solver.models import Rule
 from flpcore.studies.cost import changes, covers
-from flpcore.studies.cost.accounts import Accounts, totals
+from flpcore.studies.cost.accounts import Accounts
 from flpcore.studies.cost.network import Network
 from flpcore.studies.cost.scaling import unit_for
 from flpcore.studies.shared import site_sizes
@@ -99,8 +99,8 @@ def ship_within_capacity(model: pyo.ConcreteModel, network: Network) -> None:
     product's load, and Σ_product handled[size, product] ≤ capacity × has_size[size].
     """
     routes, unit = network.routes, unit_for(network.orders.load)
-    load, capacity = network.orders.load[routes.order] / unit, _useful_capacity(network) / unit
-    product, by_size = network.orders.product[routes.order], _size_surcharge(network).any(axis=(1, 3))
+    load, capacity = network.orders.load[routes.order] / unit, network.useful_capacity / unit
+    product, by_size = network.orders.product[routes.order], network.size_surcharge.any(axis=(1, 3))
     model.handled = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
     model.within_capacity, model.split_by_size = pyo.ConstraintList(), pyo.ConstraintList()
     for (site, period), here in _grouped(network.usable, routes.site, routes.period).items():
@@ -139,7 +139,7 @@ def hold_enough_capacity(model: pyo.ConcreteModel, network: Network) -> None:
     if network.shortage_cost is not None:
         return
     unit = unit_for(network.orders.load)
-    capacity = _useful_capacity(network) / unit
+    capacity = network.useful_capacity / unit
 
     @model.Constraint(model.steps)
     def enough_capacity(m: pyo.ConcreteModel, step: int) -> Rule:
@@ -185,8 +185,7 @@ def minimise_cost(model: pyo.ConcreteModel, network: Network) -> float:
             discount[at[step]] * network.change_cost[kind][site, modules, at[step]] * change
             for (site, step, kind, modules), change in model.change.items()
         )
-    for_a_load = network.discount[:, None] * unit_for(network.orders.load) / network.capacity_use
-    surcharge = _size_surcharge(network) * for_a_load
+    surcharge = network.size_surcharge * unit_for(network.orders.load)
     total = (
         changing
         + _by_size(model, network, network.standing_cost, model.steps)
@@ -198,24 +197,11 @@ def minimise_cost(model: pyo.ConcreteModel, network: Network) -> float:
     return unit
 
 
-def _useful_capacity(network: Network) -> Floats:
-    """[site, size, period]: the capacity, cut to all that could be asked of the site, and so never infinite."""
-    routes, usable = network.routes, network.usable
-    at, load = (routes.site[usable], routes.period[usable]), network.orders.load[routes.order[usable]]
-    return np.minimum(network.capacity, totals(at, load, network.largest_capacity.shape)[:, None, :])
-
-
-def _size_surcharge(network: Network) -> Floats:
-    """[site, size, period, product]: what handling costs beyond that at the cheapest size."""
-    beyond = np.maximum(network.handling_cost - network.least_handling_cost[:, None], 0.0)
-    return np.where(network.rules.possible[..., None], beyond, 0.0)
-
-
 def _by_size(model: pyo.ConcreteModel, network: Network, values: Floats, steps: Iterable[int]) -> Rule:
     """Σ values[site, size, period] × has_size, over the periods of the steps."""
-    by_step = np.add.reduceat(values, network.rules.decisions, axis=2)
+    by_step = network.by_step(values)
     return sum(
-        by_step[site, size, step] * model.has_size[site, step, size]
+        by_step[site, step, size] * model.has_size[site, step, size]
         for step in steps
         for site in model.sites
         for size in range(1, values.shape[1])

@@ -72,6 +72,10 @@ class Network:
     max_sites: int | None
     peak_sites: int | None = None
 
+    @property
+    def most_sites(self) -> int:
+        return min(most for most in (len(self.capacity), self.max_sites, self.peak_sites) if most is not None)
+
     @cached_property
     def standing_cost(self) -> Floats:
         """[site, size, period]: the discounted cost of being open."""
@@ -93,6 +97,45 @@ class Network:
         """[site, period, product]: at the size that handles most cheaply; 0 where the site cannot be open."""
         least = np.where(self.rules.possible[:, 1:, :, None], self.handling_cost[:, 1:], np.inf).min(axis=1)
         return np.where(np.isfinite(least), least, 0.0)
+
+    @cached_property
+    def size_surcharge(self) -> Floats:
+        """[site, size, period, product]: the discounted cost of a unit of load beyond that at the cheapest size."""
+        beyond = np.maximum(self.handling_cost - self.least_handling_cost[:, None], 0.0)
+        return (
+            np.where(self.rules.possible[..., None], beyond, 0.0) * self.discount[:, None] / self.capacity_use
+        )
+
+    @cached_property
+    def useful_capacity(self) -> Floats:
+        """[site, size, period]: the capacity, cut to all that could be asked of the site, and so never infinite."""
+        routes, usable = self.routes, self.usable
+        at, load = (routes.site[usable], routes.period[usable]), self.orders.load[routes.order[usable]]
+        return np.minimum(self.capacity, totals(at, load, self.largest_capacity.shape)[:, None, :])
+
+    @cached_property
+    def step_capacity(self) -> Floats:
+        """[site, step, size]: the most useful capacity in any of the step's periods."""
+        return np.maximum.reduceat(self.useful_capacity, self.rules.decisions, axis=2).transpose(0, 2, 1)
+
+    @cached_property
+    def load_due(self) -> Floats:
+        """[first, last]: the load of the orders that can be delivered only within those periods."""
+        orders, periods = self.orders, len(self.discount)
+        windows = totals((orders.period, orders.last_period), orders.load, (periods, periods))
+        return windows[::-1].cumsum(axis=0)[::-1].cumsum(axis=1)
+
+    @cached_property
+    def capacity_needed(self) -> Floats:
+        """[step]: the capacity a period that serving everyone takes, in the step's tightest run of periods."""
+        first, last = np.indices(self.load_due.shape)
+        step_of = self.rules.step_of
+        rate = self.load_due * (step_of[first] == step_of[last]) / np.maximum(last - first + 1, 1)
+        return np.maximum.reduceat(rate.max(axis=1), self.rules.decisions)
+
+    def by_step(self, values: Floats) -> Floats:
+        """[site, step, size] from [site, size, period], summed over each step's periods."""
+        return np.add.reduceat(values, self.rules.decisions, axis=2).transpose(0, 2, 1)
 
     def delivery_cost(self, handling_cost: Floats) -> Floats:
         """[route]: the discounted cost of a whole order, given `handling_cost[site, period, product]`."""
@@ -125,6 +168,12 @@ class Network:
         return np.sum(
             [*self.costs_of_change(site, self.rules.decisions[step], before, after).values()], axis=0
         )
+
+
+def totals(at: Ints | tuple[Ints, ...], values: Floats, shape: int | tuple[int, ...]) -> Floats:
+    """An array of that shape, with each value added at its place."""
+    place = np.ravel_multi_index(at, shape) if isinstance(at, tuple) else at
+    return np.bincount(place, values, int(np.prod(shape))).astype(float).reshape(shape)
 
 
 def at_size(values: Floats, size: Ints) -> Floats:

@@ -32,7 +32,7 @@ def revalue(case: Case, plan: Plan) -> Plan:
     if rerouted.accounts is None:
         fault = (
             "The plan's sites cannot serve this demand"
-            if rerouted.proven
+            if rerouted.impossible
             else "The plan's deliveries do not stay"
         )
         raise ImpossibleError([Problem(f"{fault} within the capacities and limits.", "Optimise again.")])

@@ -1,123 +1,136 @@
-"""The best plan and bound found so far for one network, and the ways to improve them."""
+"""The best plan and bound found so far for one network, whatever finds them."""
 
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from flpcore.case.arrays import Ints
+from flpcore.plan import SMALLEST_GAP
 from flpcore.problems import AuditError
-from flpcore.solver.models import solve_model
 from flpcore.studies.cost.accounts import Accounts, audit_schedule
-from flpcore.studies.cost.allocation import allocate
-from flpcore.studies.cost.model import CostModel, build_model
+from flpcore.studies.cost.allocation import Allocation, allocate
 from flpcore.studies.cost.network import Network
 from flpcore.studies.cost.start import first_schedules, trimmed
 
-# Single sourcing makes even the deliveries hard to prove, and a start need not be.
-_START_GAP, _START_SECONDS = 0.01, 2.0
-# A plan in hand is worth finishing, even just past the limit.
-_FINISHING_SECONDS = 1.0
-# The solver stops a little inside the gap, so that its rounding cannot leave the evaluated plan outside.
-_GAP_MARGIN = 9e-7
-# Roughly what it takes to build a model and hand it over. Neither can be interrupted.
-_ROUTES_A_SECOND = 30_000
+# Single sourcing makes even the deliveries hard to prove, and a trial need not be.
+_TRIAL_GAP, _TRIAL_SECONDS = 0.005, 1.0
+# A step under way is worth finishing, even past the end of its turn.
+_FINISHING_SECONDS = 3.0
+# Searches stop a little inside the gap, so that rounding cannot leave the evaluated plan outside.
+_GAP_MARGIN = 1e-7
 
 
 class Search:
-    """`best` has always passed its audit, and `on_news` hears of each better plan or bound."""
+    """`best` has always passed its audit, and `on_news` hears of each better plan or bound.
+
+    An infinite `bound` proves that there is no plan. Until the moment `exact_until`, `gap` counts as none.
+    """
 
     def __init__(
         self,
         network: Network,
         gap: float,
-        formulation: str = "auto",
         on_news: Callable[[], None] = lambda: None,
+        exact_until: float = 0.0,
     ) -> None:
         self.network = network
+        self._gap, self._exact_until = gap, exact_until
         self.best: Accounts | None = None
-        self.bound: float | None = None
-        self.impossible = False
-        self.gap = gap
-        self.formulation = formulation
+        self.bound = -np.inf
         self._on_news = on_news
+        self._floors: dict[bytes, float] = {}
+
+    @property
+    def gap(self) -> float:
+        return SMALLEST_GAP if time.monotonic() < self._exact_until else self._gap
+
+    @property
+    def cost(self) -> float:
+        return self.best.cost if self.best else np.inf
+
+    @property
+    def impossible(self) -> bool:
+        return self.bound == np.inf
 
     @property
     def proven(self) -> bool:
         """Whether the best plan is within the gap, or there can be none."""
-        if self.best is None or self.bound is None:
-            return self.impossible
-        return self.best.cost - self.bound <= max(self.gap * abs(self.best.cost), 1e-9)
+        return self.bound >= self.enough(self.cost)
+
+    def enough(self, cost: float) -> float:
+        """The bound that proves a plan of that cost."""
+        return cost if np.isinf(cost) else cost - max((self.gap - _GAP_MARGIN) * abs(cost), 1e-9)
+
+    def goal(self) -> tuple[float, float]:
+        """The cost of the best plan, and the bound that proves it."""
+        return self.cost, self.enough(self.cost)
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self._on_news()
 
     def offer(self, accounts: Accounts) -> bool:
         """Keep decisions made elsewhere if they are the cheapest yet. Returns whether they keep this search's rules."""
         own = Accounts(self.network, accounts.size, accounts.share)
-        try:
-            own.audit()
-        except AuditError:
-            return False
-        self._keep(own)
-        return True
+        if fits := own.keeps_the_rules():
+            self._keep(own)
+        return fits
 
-    def try_schedule(self, size: Ints, seconds: float) -> Accounts | None:
-        """The schedule with its deliveries, kept if it is the cheapest yet; None if it cannot serve."""
+    def has_tried(self, size: Ints) -> bool:
+        return size.tobytes() in self._floors
+
+    def try_schedule(self, size: Ints, deadline: float) -> Allocation:
+        """Work out the deliveries, and keep the plan if it is the cheapest yet. A repeat gives just its floor."""
+        if self.has_tried(size):
+            return Allocation(floor=self._floors[size.tobytes()])
+        if self.network.single_source and self.best:
+            deadline = min(deadline, time.monotonic() + _TRIAL_SECONDS)
+        return self._allocate(size, deadline, _TRIAL_GAP)
+
+    def settle(self, size: Ints, deadline: float) -> float:
+        """The least that the schedule can cost, proven as closely as the search needs and the time allows."""
+        floor = self.try_schedule(size, deadline).floor
+        if self.network.single_source and floor < self.enough(self.cost):
+            return max(floor, self._allocate(size, deadline, max(0.0, self.gap - 5 * _GAP_MARGIN)).floor)
+        return floor
+
+    def construct(self, deadline: float) -> Allocation:
+        """Find a first plan, if a greedy choice of sites gives one."""
+        for size in first_schedules(self.network):
+            if (
+                time.monotonic() < deadline
+                and (found := self.try_schedule(size, share_of(deadline, 0.7))).accounts
+            ):
+                return found
+        return Allocation()
+
+    def _allocate(self, size: Ints, deadline: float, gap: float) -> Allocation:
         try:
             audit_schedule(self.network, size)
         except AuditError:
-            return None
-        if self.network.single_source:
-            seconds = min(seconds, _START_SECONDS)
-        accounts = allocate(self.network, size, seconds, _START_GAP).accounts
-        if accounts:
-            accounts.audit()
-            self._keep(accounts)
-        return accounts
-
-    def construct(self, seconds: float) -> None:
-        """Find a first plan, if a greedy choice of sites gives one."""
-        deadline = time.monotonic() + seconds
-        for size in first_schedules(self.network):
-            if first := self.try_schedule(size, deadline - time.monotonic()):
-                smaller = trimmed(first)
-                if (smaller != size).any() and self.offer(Accounts(self.network, smaller, first.share)):
-                    self.try_schedule(smaller, deadline - time.monotonic())
-            if first or time.monotonic() > deadline:
-                return
-
-    def prove(self, seconds: float) -> None:
-        """Solve the model, from the best plan so far."""
-        deadline = time.monotonic() + seconds
-        if self.best and seconds < self.network.usable.sum() / _ROUTES_A_SECOND:
-            return
-        model = build_model(self.network, self.formulation)
-        if self.best:
-            model.start_from(self.best)
-        outcome = solve_model(
-            model.pyomo,
-            deadline - time.monotonic(),
-            max(0.0, self.gap - _GAP_MARGIN),
-            warm_start=self.best is not None,
-            on_solution=lambda: self._take(model, deadline),
-            on_bound=lambda bound: self._raise_bound(bound * model.money_unit) or time.monotonic() > deadline,
-        )
-        self.impossible = outcome.status == "infeasible" and self.best is None
-        if outcome.found:
-            self._take(model, deadline)
-        if outcome.bound is not None:
-            self._raise_bound(outcome.bound * model.money_unit)
-
-    def _take(self, model: CostModel, deadline: float) -> None:
-        """Only the model's whole decisions are used: split deliveries are solved again, free of its rounding."""
-        size = model.schedule()
-        audit_schedule(self.network, size)
-        if not (self.network.single_source and self.offer(Accounts(self.network, size, model.shares()))):
-            self.try_schedule(size, max(deadline - time.monotonic(), _FINISHING_SECONDS))
+            return Allocation(floor=np.inf)
+        found = allocate(self.network, size, deadline - time.monotonic(), gap, self.cost)
+        if found.floor > -np.inf:
+            self._floors[size.tobytes()] = found.floor
+        if found.accounts:
+            found.accounts.audit()
+            self._keep(found.accounts)
+            self.offer(Accounts(self.network, trimmed(found.accounts), found.accounts.share))
+        return found
 
     def _keep(self, accounts: Accounts) -> None:
-        if self.best is None or accounts.cost < self.best.cost:
+        if accounts.cost < self.cost:
             self.best = accounts
             self._on_news()
 
-    def _raise_bound(self, bound: float) -> bool:
-        if self.bound is None or bound > self.bound:
-            self.bound = bound
-            self._on_news()
-        return self.proven
+
+def share_of(deadline: float, share: float) -> float:
+    """The moment at which that share of the time left has passed."""
+    now = time.monotonic()
+    return now + share * (deadline - now)
+
+
+def finishing(deadline: float) -> float:
+    return max(deadline, time.monotonic() + _FINISHING_SECONDS)

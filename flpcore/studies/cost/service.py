@@ -8,7 +8,8 @@ from flpcore.case import arrays
 from flpcore.case.arrays import Floats, Ints
 from flpcore.case.case import Case
 from flpcore.studies.cost import options
-from flpcore.studies.cost.accounts import Accounts, totals
+from flpcore.studies.cost.accounts import Accounts
+from flpcore.studies.cost.network import totals
 
 _MOST_BANDS = 8
 

@@ -5,22 +5,26 @@ from collections.abc import Iterator
 import numpy as np
 
 from flpcore.case.arrays import Flags, Floats, Ints
-from flpcore.studies.cost.accounts import Accounts, totals
-from flpcore.studies.cost.network import Network, at_size
+from flpcore.studies.cost.accounts import Accounts
+from flpcore.studies.cost.network import Network, at_size, totals
+from flpcore.studies.cost.paths import Paths
 from flpcore.studies.shared.diagnosis import exceeds
+
+_MOST_SWAPS = 30
 
 
 def first_schedules(network: Network) -> Iterator[Ints]:
     """Ever roomier schedules, to try until one serves the demand. They keep the size rules, but maybe no other."""
-    sites = len(network.capacity)
-    most = min(limit for limit in (sites, network.max_sites, network.peak_sites) if limit is not None)
+    sites, most = len(network.capacity), network.most_sites
     held = ~network.rules.possible[:, 0].any(axis=1)
-    ranked, paying = _by_saving(network, held, most)
-    demand = totals(network.orders.period, network.orders.load, len(network.discount))
-    enough = 1 + int(exceeds(demand, np.cumsum(network.largest_capacity[ranked], axis=0)).any(axis=1).sum())
+    costs = _Costs(network)
+    ranked, paying = costs.by_saving(held, most)
+    together = np.cumsum(network.step_capacity.max(axis=2)[ranked], axis=0)
+    enough = 1 + int(exceeds(network.capacity_needed, together).any(axis=1).sum())
     count = network.peak_sites or max(paying, enough)
     by_capacity = np.lexsort((-network.largest_capacity.sum(axis=1), ~held))
-    choices = (ranked[:count], ranked[: count + 1 + count // 4], ranked, by_capacity[:most])
+    swapped = costs.interchanged(ranked[:count], held)
+    choices = (swapped, ranked[:count], ranked[: count + 1 + count // 4], ranked, by_capacity[:most])
     for chosen in dict.fromkeys(frozenset(choice.tolist()) for choice in choices):
         yield _widest(network, np.isin(np.arange(sites), list(chosen)))
 
@@ -33,17 +37,8 @@ def trimmed(accounts: Accounts) -> Ints:
     running[exceeds(accounts.load[:, None], network.capacity)] = np.inf
     if network.peak_sites is not None:
         running[:, 0][accounts.size > 0] = np.inf
-    by_step = np.add.reduceat(running, rules.decisions, axis=2)
     moves = np.where(rules.allowed, network.move_cost(), np.inf)
-    cost, origins = np.zeros(by_step.shape[:2]), []
-    for step in range(len(rules.decisions)):
-        through = cost[:, :, None] + moves[:, step]
-        origins.append(through.argmin(axis=1))
-        cost = through.min(axis=1) + by_step[:, :, step]
-    path = [cost.argmin(axis=1)]
-    for origin in reversed(origins[1:]):
-        path.append(origin[np.arange(len(origin)), path[-1]])
-    return np.column_stack(path[::-1])[:, rules.step_of]
+    return Paths(moves, network.by_step(running)).cheapest()[:, rules.step_of]
 
 
 def _widest(network: Network, chosen: Flags) -> Ints:
@@ -55,32 +50,58 @@ def _widest(network: Network, chosen: Flags) -> Ints:
     return np.where(~chosen[:, None] & rules.possible[:, 0], 0, widest)
 
 
-def _by_saving(network: Network, held: Flags, most: int) -> tuple[Ints, int]:
-    """Up to `most` sites, each the best addition if capacity were no matter; and how many of them pay."""
-    cost, current = _order_costs(network)
-    extra = _site_cost(network, np.ones_like(held)) - _site_cost(network, np.zeros_like(held))
-    ranked = np.flatnonzero(held).tolist()
-    current = np.minimum(current, cost[held].min(axis=0, initial=np.inf))
-    free, paying = ~held & network.rules.possible[:, 1:].any(axis=(1, 2)), len(ranked)
-    while len(ranked) < most and free.any():
-        gain = np.where(free, np.maximum(current - cost, 0).sum(axis=1) - extra, -np.inf)
-        best = int(gain.argmax())
-        ranked.append(best)
-        paying = len(ranked) if gain[best] > 0 else paying
-        free[best], current = False, np.minimum(current, cost[best])
-    return np.array(ranked, dtype=np.int64), paying
+class _Costs:
+    """The network as if capacity were no matter and each customer kept to one site throughout."""
 
+    def __init__(self, network: Network) -> None:
+        routes, orders, usable, sites = network.routes, network.orders, network.usable, len(network.capacity)
+        everywhere = np.ones(sites, dtype=bool)
+        self._running = _site_cost(network, everywhere) - _site_cost(network, ~everywhere)
+        self._may_open = network.rules.possible[:, 1:].any(axis=(1, 2))
+        delivery, unserved = (
+            network.delivery_cost(network.least_handling_cost)[usable],
+            network.unserved_cost(),
+        )
+        if network.shortage_cost is None:
+            unserved = np.full(len(unserved), 1 + np.abs(self._running).sum() + delivery.sum())
+        by_order = np.tile(unserved, (sites, 1))
+        np.minimum.at(by_order.ravel(), routes.site[usable] * len(unserved) + routes.order[usable], delivery)
+        customers = int(orders.customer.max(initial=0)) + 1
+        self._serving = np.array([totals(orders.customer, row, customers) for row in by_order])
+        self._unserved = totals(orders.customer, unserved, customers)
 
-def _order_costs(network: Network) -> tuple[Floats, Floats]:
-    """[site, order] by the cheapest route, and [order] from no site, which without shortage outweighs all else."""
-    routes, usable = network.routes, network.usable
-    delivery = network.delivery_cost(network.least_handling_cost)[usable]
-    cost = np.full((len(network.capacity), len(network.orders.load)), np.inf)
-    np.minimum.at(cost, (routes.site[usable], routes.order[usable]), delivery)
-    if network.shortage_cost is not None:
-        return cost, network.unserved_cost()
-    everything = np.abs(_site_cost(network, np.ones(len(cost), dtype=bool))).sum() + delivery.sum()
-    return cost, np.full(cost.shape[1], 1 + everything)
+    def by_saving(self, held: Flags, most: int) -> tuple[Ints, int]:
+        """Up to `most` sites, each the best addition to those before it; and how many of them pay."""
+        ranked = np.flatnonzero(held).tolist()
+        current = np.vstack([self._unserved, self._serving[held]]).min(axis=0)
+        free, paying = ~held & self._may_open, len(ranked)
+        while len(ranked) < most and free.any():
+            gain = np.where(free, self._gains(current), -np.inf)
+            best = int(gain.argmax())
+            ranked.append(best)
+            paying = len(ranked) if gain[best] > 0 else paying
+            free[best], current = False, np.minimum(current, self._serving[best])
+        return np.array(ranked, dtype=np.int64), paying
+
+    def interchanged(self, chosen: Ints, held: Flags) -> Ints:
+        """The sites after the best swap of one for another has been made for as long as one pays."""
+        chosen = chosen.copy()
+        for _ in range(_MOST_SWAPS if len(chosen) else 0):
+            own = np.vstack([self._serving[chosen], self._unserved])
+            first, second = np.partition(own, 1, axis=0)[:2]
+            serves = own[:-1].argmin(axis=0) == np.arange(len(chosen))[:, None]
+            loss = (np.clip(self._serving, first, second) - first) @ serves.T - self._running[chosen]
+            gain = self._gains(first)[:, None] - loss
+            gain[~self._may_open] = gain[chosen] = gain[:, held[chosen]] = -np.inf
+            newcomer, place = np.unravel_index(gain.argmax(), gain.shape)
+            if gain[newcomer, place] <= 1e-9 * first.sum():
+                break
+            chosen[place] = newcomer
+        return chosen
+
+    def _gains(self, current: Floats) -> Floats:
+        """[site]: what adding it saves, when the customers now cost `current`."""
+        return np.maximum(current - self._serving, 0).sum(axis=1) - self._running
 
 
 def _site_cost(network: Network, chosen: Flags) -> Floats:

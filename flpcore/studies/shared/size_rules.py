@@ -68,6 +68,16 @@ def holding(rules: SizeRules, size: Ints) -> SizeRules:
     return replace(rules, allowed=allowed)
 
 
+def within(rules: SizeRules, sizes: Flags) -> SizeRules:
+    """The rules that allow only the schedules within `sizes[site, step, size]`."""
+    allowed = rules.allowed & sizes[:, :, None, :]
+    for step in range(1, len(rules.decisions)):
+        allowed[:, step] &= allowed[:, step - 1].any(axis=1)[:, :, None]
+    for step in range(len(rules.decisions) - 1, 0, -1):
+        allowed[:, step - 1] &= allowed[:, step].any(axis=2)[:, None, :]
+    return replace(rules, allowed=allowed)
+
+
 def schedule_faults(rules: SizeRules, size: Ints) -> Flags:
     """[site]: whether `size[site, period]` breaks a rule."""
     known = np.clip(size, 0, rules.allowed.shape[-1] - 1)
