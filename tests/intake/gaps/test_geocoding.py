@@ -71,13 +71,13 @@ def test_a_failure_is_told_from_not_found_and_is_not_cached(mock, reply, outcome
 
 
 def test_only_the_unknown_places_are_sent_and_only_once(mock):
-    mock.replies["Qqxzzy"] = [found((10.5, 20.5), (10.51, 20.5))]
+    mock.replies["Qqxzzy"] = [found((48.5, 11.5), (48.51, 11.5))]
     case = case_in("Qqxzzy", "München", "Springfield", "Qqxzzy")
     assert mock.asked == []
     for _ in range(2):
         placed = geocode(case, service(mock)).case
         assert (
-            placed.table("customers")[["lat", "lon"]].iloc[[0, 3]].to_numpy().tolist() == [[10.5, 20.5]] * 2
+            placed.table("customers")[["lat", "lon"]].iloc[[0, 3]].to_numpy().tolist() == [[48.5, 11.5]] * 2
         )
     assert mock.asked == ["Qqxzzy"]
     assert all(agent.startswith("facility-planner/") for agent in mock.agents)
