@@ -36,10 +36,11 @@ class Chart:
 
     `overlay` adds dashed lines over the same index. A waterfall has one column, and `totals` names its
     rows that are sums. A heat map shows `data` as it stands, with `cell_text` written in the cells.
+    A tornado has a row for each setting and two columns of changes, drawn sideways and labelled by `cell_text`.
     """
 
     title: str
-    kind: Literal["bars", "stacked", "lines", "waterfall", "heatmap"]
+    kind: Literal["bars", "stacked", "lines", "waterfall", "heatmap", "tornado"]
     data: pd.DataFrame
     x_title: str = ""
     y_title: str = ""

@@ -26,6 +26,8 @@ def escape(text: object) -> str:
 
 def chart_figure(chart: Chart, colours: Mapping[str, str] | None = None) -> go.Figure:
     """`colours` is by series name; other series take the palette in turn."""
+    if chart.kind == "tornado":
+        return _tornado(chart)
     if chart.kind == "heatmap":
         figure = go.Figure(_heatmap(chart))
         figure.update_yaxes(type="category", autorange="reversed")
@@ -103,6 +105,27 @@ def _waterfall(chart: Chart) -> go.Waterfall:
         decreasing={"marker": {"color": RED}},
         totals={"marker": {"color": BLUE}},
         connector={"line": {"color": _OVERLAY, "width": 1}},
+    )
+
+
+def _tornado(chart: Chart) -> go.Figure:
+    figure, cells = go.Figure(), chart.data.to_numpy(float, na_value=np.nan)
+    for (name, changes), colour in zip(chart.data.items(), SERIES, strict=False):
+        trace = _trace(name, changes, chart)
+        texts = _texts(changes, chart) if chart.cell_text is None else _labels(chart.cell_text[name])
+        # A run without a figure keeps its label, on a bar of no length.
+        sideways = {"x": changes.fillna(0.0).tolist(), "y": trace["x"], "orientation": "h", "text": texts}
+        figure.add_bar(**trace | sideways, marker_color=colour, textposition="outside", cliponaxis=False)
+    reach = 1.5 * np.abs(np.nan_to_num(cells)).max(initial=0.0) or 1.0
+    zero = {"zeroline": True, "zerolinecolor": _OVERLAY, "showgrid": True}
+    figure.update_xaxes(title=escape(chart.y_title), range=[-reach, reach], **zero, **_number_axis(chart))
+    figure.update_yaxes(type="category", autorange="reversed", automargin=True)
+    return figure.update_layout(
+        barmode="group",
+        bargap=0.25,
+        legend={"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0},
+        margin={"l": 0, "r": 10, "t": 30, "b": 0},
+        height=110 + 50 * len(chart.data),
     )
 
 
