@@ -51,7 +51,11 @@ def as_folder(case: Case) -> Iterator[Path]:
 
 
 def flp_solve(folder: Path, time_limit: float, *options: str) -> Measured:
-    command = ["-m", "flpcore", "solve", str(folder), "--json", "--time-limit", str(time_limit), *options]
+    return flp("solve", str(folder), "--json", "--time-limit", str(time_limit), *options)
+
+
+def flp(*arguments: str) -> Measured:
+    command = ["-m", "flpcore", *arguments]
     with tempfile.TemporaryFile() as output:
         started, peak = time.monotonic(), 0
         process = psutil.Popen([sys.executable, *command], stdout=output, stderr=subprocess.DEVNULL)

@@ -1,6 +1,7 @@
 """Tables with canonical column names, checked all at once and made into a `Case`."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -30,14 +31,16 @@ def build_case(
 def draft_case(tables: Mapping[str, RawTable], notes: Iterable[str], problems: Iterable[Problem]) -> Case:
     """As `build_case`, but errors stay among the case's problems: good for counting, not for solving."""
     found = list(problems)
-    raw = {name: tables.get(name, RawTable(pd.DataFrame())) for name in TABLES}
-    typed = {name: typed_cells(TABLES[name], raw[name], found) for name in TABLES}
+    raw = dict.fromkeys(TABLES, RawTable(pd.DataFrame())) | {n: t for n, t in tables.items() if n in TABLES}
+    given = [name for name in TABLES if len(raw[name].cells.columns)]
+    typed = {name: _empty(name) for name in TABLES}
+    typed |= {name: typed_cells(TABLES[name], raw[name], found) for name in given}
     periods = horizon(typed["demand"]["period"])
     found += _horizon_problems(periods, raw["demand"], typed["demand"]["period"])
     found += coordinate_problems(raw, typed)
-    for name, table in TABLES.items():
-        found += keys.unknown_ids(table, raw[name], typed)
-    typed = {name: _keyed(TABLES[name], raw[name], typed[name], periods, found) for name in TABLES}
+    for name in given:
+        found += keys.unknown_ids(TABLES[name], raw[name], typed)
+    typed |= {name: _keyed(TABLES[name], raw[name], typed[name], periods, found) for name in given}
     found += limits.count_problems({name: len(frame) for name, frame in typed.items()})
     if typed["customers"].empty:
         found.append(
@@ -80,6 +83,12 @@ def with_tables(case: Case, notes: Iterable[str] = (), **frames: pd.DataFrame) -
     tables = input_tables(case) | frames
     raw = {name: RawTable(frame, case._headers.get(name, {})) for name, frame in tables.items()}
     return build_case(raw, (*case.notes, *notes))
+
+
+@cache
+def _empty(name: str) -> pd.DataFrame:
+    frame = typed_cells(TABLES[name], RawTable(pd.DataFrame()), [])
+    return frame.astype({"period": int}) if "period" in frame else frame
 
 
 def typed_cells(table: Table, raw: RawTable, problems: list[Problem]) -> pd.DataFrame:

@@ -194,6 +194,8 @@ class _Finder:
         before, after = (self.cells(rows[0], side) for side in (left, right))
         if not before or not after or vocabulary.setting_called(text_of(after[0])) not in (None, "scenario"):
             return False
+        if len(after) == 1 < len(right) and len(rows) > 1 and _header_score(self.cells(rows[1], right)) >= 2:
+            return False
         ours, theirs = (
             {min(c) for cell in side if (c := concepts(text_of(cell)))} for side in (before, after)
         )

@@ -156,14 +156,21 @@ def _complete(block: Block, table: str, matches: Matches, barred: set[str]) -> N
         del fields[YEAR.name]
     if "period" not in fields:
         fields.pop(YEAR.name, None)
+    lacks_capacity = "capacity" not in {*fields, *barred}
+    if lacks_capacity and "max_capacity" in fields and "max_capacity" not in block.written:
+        fields["capacity"] = fields.pop("max_capacity")
     if "lat" in fields and "lon" in fields:
         fields.pop(COORDINATES.name, None)
     for column, name in list(matches.doubted.items()):
         if name in fields or name in matches.by_period or column in matches.used:
             del matches.doubted[column]
-    if key in barred or table not in OVER_TIME:
-        return
-    # With no id, the name or the place identifies a row; failing those, the first column of text.
+    if key not in barred and table in OVER_TIME:
+        _stand_in(block, key, matches)
+
+
+def _stand_in(block: Block, key: str, matches: Matches) -> None:
+    """With no id, the name or the place identifies a row; failing those, the first column of text."""
+    fields = matches.fields
     stand_ins = [
         fields[name]
         for name in ("name", "town", "postcode", "address", "region", "country")

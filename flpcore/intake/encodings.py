@@ -101,7 +101,7 @@ def _guessed(name: str, content: bytes, findings: Findings) -> str:
 
 
 def _code_page(lines: bytes) -> str:
-    """The one that makes known headers, else Western European if that looks right, else a detector's."""
+    """Western European if that looks right, else the one that makes known headers, else a detector's."""
     sample = lines if len(lines) <= _SAMPLE else lines[:_SAMPLE].rpartition(b"\n")[0]
     texts = {page: text for page in CODE_PAGES if (text := _attempt(sample, page)) is not None}
     known = {
@@ -114,10 +114,10 @@ def _code_page(lines: bytes) -> str:
     }
     western = texts.get("cp1252", "")
     best = max(known, key=known.__getitem__)
-    if known[best] > known.get("cp1252", 0):
-        return best
     if western and _WESTERN.sub("", western).isascii() and not _MISPLACED.search(western):
         return "cp1252"
+    if known[best] > known.get("cp1252", 0):
+        return best
     from charset_normalizer import from_bytes
 
     match = from_bytes(sample, cp_isolation=list(texts)).best()

@@ -18,6 +18,7 @@ from flpcore.intake.columns import COORDINATES, OVER_TIME, YEAR, fields_of
 from flpcore.intake.degrees import read_pair
 from flpcore.intake.matrices import Edge, Ids, Matrix
 from flpcore.intake.parts import Part
+from flpcore.intake.rows import is_total
 from flpcore.intake.sheet import Cells, text_of
 from flpcore.intake.values import Column, ValueReader, as_texts
 from flpcore.intake.vocabulary import concepts, squash
@@ -183,6 +184,27 @@ def _check_periods(block: Block, table: str, pairs: list[tuple[int, str]], reade
             remedy = "Head each with what it holds, such as 'demand 2027' and 'price 2027'."
             reader.findings.error(message, remedy, table, block.top + 1, block.headers[column])
             return
+
+
+def periods_down_piece(block: Block, reader: ValueReader) -> Piece:
+    columns = [c for c, header in enumerate(block.written) if c and not is_total(header)]
+    cells = np.stack([block.column(column) for column in columns], axis=1).ravel()
+    rows, ids = np.repeat(block.rows + 1, len(columns)), [block.written[c] for c in columns] * len(block.rows)
+    demand = reader.read(
+        Column(block.sheet, "demand", "demand", TABLES["demand"].columns["demand"], cells, rows)
+    )
+    periods = np.repeat(as_texts(block.column(0)), len(columns))
+    long = pd.DataFrame({"customer": ids, "period": periods, "demand": demand, HEADER: ids}, index=rows)
+    reader.findings.note(
+        f"{block.label}: read as demand, with the header in row {block.top + 1}, periods down and customers across."
+    )
+    raw = RawTable(
+        long.fillna({"demand": 0.0}),
+        {"period": block.headers[0]},
+        reader.choices.sum_duplicates,
+        ("customer", "demand"),
+    )
+    return Piece("demand", block, raw)
 
 
 def matrix_pieces(

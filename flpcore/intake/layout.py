@@ -11,7 +11,7 @@ from flpcore.intake import roles
 from flpcore.intake.blocks import Block
 from flpcore.intake.columns import match_columns
 from flpcore.intake.findings import Choices, Findings
-from flpcore.intake.matrices import Ids, Matrix, looks_like_matrix, measure_of, read_matrix
+from flpcore.intake.matrices import Ids, Matrix, has_periods_down, looks_like_matrix, measure_of, read_matrix
 from flpcore.intake.roles import BOTH, MATRICES, PLACES, UNUSED
 from flpcore.intake.sheet import text_of
 from flpcore.intake.vocabulary import exact_table
@@ -37,7 +37,10 @@ class Layout:
     def __init__(self, blocks: list[Block], kept: Ids, choices: Choices, findings: Findings) -> None:
         self.choices, self.findings, self.kept = choices, findings, kept
         self.chosen = self._chosen(blocks)
-        self.roles = {block: self.chosen.get(block) or self._guess(block, blocks) for block in blocks}
+        self.passed_over = {
+            block for block in blocks if block not in self.chosen and _is_beside_a_case(block, blocks)
+        }
+        self.roles = {block: self.chosen.get(block) or self._guess(block) for block in blocks}
         self.yearly: set[Block] = set()
         self._yield_to_chosen()
         self._keep_one_version()
@@ -82,22 +85,12 @@ class Layout:
                 chosen[block] = BOTH if mixed or sides >= {"customers", "sites"} else role
         return chosen
 
-    def _guess(self, block: Block, blocks: list[Block]) -> str:
-        if self._is_beside_a_case(block, blocks) or (
-            block.sheet.hidden and not exact_table(block.sheet.name)
-        ):
+    def _guess(self, block: Block) -> str:
+        if block in self.passed_over:
             return UNUSED
+        if has_periods_down(block) and "demand" in (roles.named(block) or ["demand"]):
+            return "demand"
         return roles.guess_role(block, self.choices)
-
-    def _is_beside_a_case(self, block: Block, blocks: list[Block]) -> bool:
-        """Results and guides beside a complete canonical case look like input, but are none."""
-        sheet = block.sheet
-        fellows = [b for b in blocks if b.sheet.file == sheet.file or not (sheet.name or b.sheet.name)]
-        canonical = [b for b in fellows if b.sheet.own_name in (*TABLES, "settings")]
-        if block in canonical or not {b.sheet.own_name for b in canonical} >= _REPORTED:
-            return False
-        before = sheet.name and blocks.index(block) < blocks.index(canonical[0])
-        return bool(before) or not roles.named(block)
 
     def _yield_to_chosen(self) -> None:
         given = defaultdict(set)
@@ -144,16 +137,14 @@ class Layout:
 
     def _may_be_matrix(self, block: Block) -> bool:
         role = self.roles[block]
-        if not looks_like_matrix(block) or (role == UNUSED and block in self.chosen):
+        if block in self.passed_over or has_periods_down(block) or not looks_like_matrix(block):
             return False
         if role == "lanes":
             return not roles.fits(block, "lanes", self.choices)
         hints = roles.named(block)
         dated = sum(bool((found := moment(header)) and found.year) for header in block.written) > 1
-        return (
-            block not in self.chosen
-            and not block.sheet.hidden
-            and ("lanes" in hints or not (dated or "demand" in hints or exact_table(block.sheet.own_name)))
+        return block not in self.chosen and (
+            "lanes" in hints or not (dated or "demand" in hints or exact_table(block.sheet.own_name))
         )
 
     def _settle_matrix(self, block: Block, known: Ids) -> None:
@@ -227,7 +218,7 @@ class Layout:
             others = (
                 self.having("customers", BOTH) or self.kept.get("customers") or len(self.having("demand")) > 1
             )
-            if simple and not others and block not in self.chosen:
+            if simple and not others and block not in self.chosen and not has_periods_down(block):
                 self.roles[block] = "customers"
 
 
@@ -243,3 +234,16 @@ def _is_target(block: Block, target: str) -> bool:
     wanted = target.strip().lower().replace("\\", "/")
     exact = any(wanted == name or wanted.endswith(f"/{name}") for name in names)
     return exact or (bool(sheet.name) and wanted in (sheet.name.lower(), f"#{sheet.name.lower()}"))
+
+
+def _is_beside_a_case(block: Block, blocks: list[Block]) -> bool:
+    """Hidden sheets, and the results and guides beside a complete canonical case, look like input but are none."""
+    sheet = block.sheet
+    if sheet.own_name in (*TABLES, "settings"):
+        return False
+    fellows = [b for b in blocks if b.sheet.file == sheet.file or not (sheet.name or b.sheet.name)]
+    canonical = [b for b in fellows if b.sheet.own_name in _REPORTED]
+    if {b.sheet.own_name for b in canonical} != _REPORTED:
+        return sheet.hidden and not exact_table(sheet.name)
+    before = sheet.name and blocks.index(block) < blocks.index(canonical[0])
+    return bool(before) or sheet.hidden or not (roles.named(block) or measure_of(block))

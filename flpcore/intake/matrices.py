@@ -43,13 +43,22 @@ class Matrix:
 
 
 def looks_like_matrix(block: Block) -> bool:
-    labels = [
-        c for c, header in enumerate(block.written) if c and header and not concepts(header, loosely=False)
-    ]
+    labels = [c for c, header in enumerate(block.written) if c and _is_label(header)]
     numeric = [c for c in labels[:30] if mostly_numbers(block.sample(c)[:20]) or not block.sample(c)]
     return (
         len(block.rows) > 0 and not block.has_coordinates and len(numeric) >= max(2, 0.7 * len(labels[:30]))
     )
+
+
+def _is_label(header: str) -> bool:
+    return bool(header) and (len(header) == 1 or not concepts(header, loosely=False))
+
+
+def has_periods_down(block: Block) -> bool:
+    """Demand with a row for each period, and a column for each customer."""
+    timed = {"period", "year", "quarter", "month", "week"} & set(concepts(block.written[0]))
+    others = [header for header in block.written[1:] if not is_total(header)]
+    return bool(timed) and all(map(_is_label, others)) and looks_like_matrix(block)
 
 
 def measure_of(block: Block) -> str | None:

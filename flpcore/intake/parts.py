@@ -11,6 +11,7 @@ from flpcore.intake.blocks import Block
 from flpcore.intake.columns import Matches, fields_of, find_header, match_columns
 from flpcore.intake.findings import Choices, Findings
 from flpcore.intake.layout import Layout
+from flpcore.intake.matrices import has_periods_down
 from flpcore.intake.numbers import mostly_numbers, read_number
 from flpcore.intake.rows import check_lengths, is_total
 from flpcore.intake.sheet import text_of
@@ -33,7 +34,10 @@ class Part:
 
     @property
     def spare(self) -> list[int]:
-        return [c for c in range(len(self.block.places)) if c not in self.matches.used | self.hidden]
+        sums = {
+            c for c, header in enumerate(self.block.written) if self.matches.by_period and is_total(header)
+        }
+        return sorted(set(range(len(self.block.places))) - self.matches.used - self.hidden - sums)
 
 
 def find_parts(layout: Layout, choices: Choices, findings: Findings) -> list[Part]:
@@ -41,7 +45,7 @@ def find_parts(layout: Layout, choices: Choices, findings: Findings) -> list[Par
     for block, role in layout.roles.items():
         if role == roles.BOTH:
             parts += _both(block, choices, findings)
-        elif role in TABLES:
+        elif role in TABLES and not (role == "demand" and has_periods_down(block)):
             parts.append(Part(block, role, match_columns(block, role, choices.columns_of(role))))
         if role != roles.UNUSED:
             check_lengths(block, role if role in (*TABLES, "settings") else None, findings)

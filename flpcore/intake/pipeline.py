@@ -1,5 +1,6 @@
 """Files in, `Reading` out: decode, find tables, match columns, parse values, validate."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -11,14 +12,15 @@ from flpcore.case import keys, limits
 from flpcore.case.build import draft_case, with_tables
 from flpcore.case.case import Case
 from flpcore.case.raw import RawTable
+from flpcore.case.schema import TABLES
 from flpcore.intake import combining, parts, roles
 from flpcore.intake.blocks import Block, find_blocks
 from flpcore.intake.columns import fields_of
 from flpcore.intake.findings import Choices, Findings
-from flpcore.intake.frames import Piece, matrix_pieces, part_pieces
+from flpcore.intake.frames import Piece, matrix_pieces, part_pieces, periods_down_piece
 from flpcore.intake.gaps.places import locate_places
 from flpcore.intake.layout import Layout, sheet_period
-from flpcore.intake.matrices import read_matrix
+from flpcore.intake.matrices import has_periods_down, read_matrix
 from flpcore.intake.parts import Part
 from flpcore.intake.plausibility import doubts
 from flpcore.intake.rows import data_rows
@@ -45,7 +47,10 @@ class Reading:
     @property
     def problems(self) -> tuple[Problem, ...]:
         found = self.draft.problems if self.draft else self.findings.problems
-        return tuple(sorted(found, key=lambda problem: problem.severity))
+        tables = {table: place for place, table in enumerate((None, *TABLES))}
+        return tuple(
+            sorted(found, key=lambda p: (p.severity, tables.get(p.table, len(tables)), p.row or math.inf))
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -162,6 +167,9 @@ def _tables(layout: Layout, found: list[Part], reader: ValueReader) -> dict[str,
     for part in found:
         parts.explain(part, choices, findings)
         pieces += part_pieces(part, sheet_period(part.block) if part.block in layout.yearly else None, reader)
+    pieces += [
+        periods_down_piece(block, reader) for block in layout.having("demand") if has_periods_down(block)
+    ]
     parts.check_times(found, findings)
     known = layout.ids() if layout.having(*roles.MATRICES) else {}
     for block in layout.having(*roles.MATRICES):

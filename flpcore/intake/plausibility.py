@@ -19,7 +19,7 @@ def doubts(case: Case, findings: Findings) -> Iterator[Problem]:
     if _shorter_than_straight(case):
         findings.questions.add("distance_unit")
         message = "The lanes' distances are shorter than the straight lines in km, so they may be miles."
-        remedy = "If they are, head the column 'distance (miles)', or choose miles (--distance-unit miles)."
+        remedy = "If they are, choose miles on the Data page (--distance-unit miles)."
         yield Problem(message, remedy, "lanes", None, header_of(case, "lanes", "distance"), "warning")
     first = moment(case.period_labels[0])
     if (

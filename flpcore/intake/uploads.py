@@ -57,8 +57,13 @@ def fresh_upload(files: Mapping[str, bytes]) -> Upload:
 
 def following(new: Upload, news: Reading, old: Upload, olds: Reading) -> Upload:
     """Other customers start afresh. Any other file joins the earlier ones, and replaces the tables that it gives."""
-    given = {table for block, role in news.roles.items() for table in _claimed(block, role)}
-    had = {table for block, role in olds.roles.items() for table in _claimed(block, role)}
+    given, had = _given(news), _given(olds)
+    placed = all(
+        block.has_coordinates for block, role in olds.roles.items() if role in ("customers", "sites")
+    )
+    # A bare list of places may be the sites that are lacking, or locate the rows of an earlier file.
+    if _only_places(news) and ("sites" not in had or not placed):
+        given = set()
     corrects = bool(set(new.files) & set(old.files))
     if "customers" in given and not corrects and ("sites" in given or "customers" in had or old.adds):
         return new
@@ -81,8 +86,10 @@ def file_of(block: Block, upload: Upload) -> str:
     return next(name for name in upload.files if f"{block.sheet.file}/".startswith(f"{name}/"))
 
 
-def _claimed(block: Block, role: str) -> tuple[str, ...]:
-    """A bare list of places may only be there to locate the rows of another file."""
-    if role == roles.UNUSED or roles.guess_role(block, Choices()) == roles.PLACES:
-        return ()
-    return tables_in(role)
+def _given(reading: Reading) -> set[str]:
+    return {table for role in reading.roles.values() if role != roles.UNUSED for table in tables_in(role)}
+
+
+def _only_places(reading: Reading) -> bool:
+    used = [block for block, role in reading.roles.items() if role != roles.UNUSED]
+    return all(roles.guess_role(block, Choices()) == roles.PLACES for block in used)

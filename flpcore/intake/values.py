@@ -21,7 +21,7 @@ KM_A_MILE = 1.609344
 MARKS = {".": "point", ",": "comma"}
 _DISTANCES = ("distance", "max_distance", "toll_distance")
 _PER_DISTANCE = ("transport_rate", "trip_rate", "fuel_rate", "wage_rate", "co2_rate")
-_CHOOSE_MARK = "Choose the decimal mark (--decimal point or --decimal comma)."
+_CHOOSE_MARK = "Say how your numbers are written (--decimal point or --decimal comma)."
 _SAME_MONEY = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "BRL": "R$"}
 
 

@@ -29,6 +29,7 @@ def tokens(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", bare)
 
 
+@lru_cache(maxsize=20_000)
 def squash(text: str) -> str:
     return "".join(tokens(text)) or text.strip()
 
@@ -140,7 +141,10 @@ def _trimmings(parts: list[str]) -> Iterable[list[str]]:
     kept = [part for part in parts if part not in money and not re.fullmatch(r"(fy)?(19|20)\d\d", part)]
     yield kept
     per_unit = any(a in ("per", "por", "par", "pro") and b in word_set("units") for a, b in pairwise(kept))
-    kept = [part for part in kept if part not in times]
+    # The A of 'Plant A' is no article.
+    kept = [part for part in kept[:-1] if part not in times] + [
+        p for p in kept[-1:] if (len(p) == 1 and p.isascii()) or p not in times
+    ]
     yield kept
     measures = word_set("units", "miles", "kilometres")
     kept = [part for part in kept if part not in measures] or kept

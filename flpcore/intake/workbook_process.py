@@ -19,7 +19,7 @@ _CHUNK_BYTES = 4 * 2**20
 _FILLED_COLUMN = re.compile(rb'c r="([A-Z]{1,3})\d+"[^>/]*>')
 _ADDRESS = re.compile(rb'c r="[A-Z]{1,3}(\d+)"')
 _UNCALCULATED = re.compile(rb'(<c r="\w+"(?: s="\d+")?)(?: t="n")?><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
-_ODS_ERROR = re.compile(rb'office:string-value=""(?= calcext:value-type="error")')
+_ODS_ERROR = re.compile(rb'(office:string-value="" )?calcext:value-type="error"')
 
 # The name, whether it is hidden, the cells row after row, and each row's length.
 Packed = tuple[str, bool, list[Any], list[int]]
@@ -60,7 +60,7 @@ def _with_errors_as_text(xml: bytes) -> bytes:
     if b"</f>" in xml:
         xml = _UNCALCULATED.sub(rb'\1 t="str"><v>#UNCALCULATED!</v></c>', xml)
     if b'value-type="error"' in xml:
-        xml = _ODS_ERROR.sub(b'office:string-value="#VALUE!"', xml)
+        xml = _ODS_ERROR.sub(b"", xml)
     return xml.replace(b' t="e"', b' t="str"')
 
 

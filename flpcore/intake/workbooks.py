@@ -30,9 +30,10 @@ def read_workbook(source: Source) -> list[Sheet]:
     except subprocess.TimeoutExpired:
         raise refusal(f"'{source.name}' takes too long to open.", SAVE_AGAIN) from None
     if done.returncode:
-        if b"memory" in done.stderr.lower() or b"exceed" in done.stderr.lower():
+        if b"memory" in done.stderr.lower():
             raise refusal(f"'{source.name}' spans more than the limit of {limits.CELLS:,} cells.", _TRIM)
-        raise refusal(f"'{source.name}' is damaged, has a password, or is no workbook.", SAVE_AGAIN)
+        faults = f"is damaged, has a password, or spans far more than the limit of {limits.CELLS:,} cells"
+        raise refusal(f"'{source.name}' {faults}.", SAVE_AGAIN)
     answer = marshal.loads(done.stdout)
     if isinstance(answer, str):
         raise refusal(f"'{source.name}' {answer}.", _TRIM)

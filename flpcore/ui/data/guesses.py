@@ -122,7 +122,9 @@ def _show_columns(upload: Upload, part: Part) -> None:
     taken = {column: name for name, column in reversed(matches.fields.items())}
     periods = {column for pairs in matches.by_period.values() for column, _ in pairs}
     shown = [
-        f"{block.headers[c]} → {_field_label(n)}" if block.headers[c] != n else _field_label(n)
+        f"{block.headers[c]} → {_field_label(n)}"
+        if block.headers[c].lower() not in (n, _field_label(n))
+        else _field_label(n)
         for c, n in sorted(taken.items())
     ]
     shown += [f"{len(pairs)} periods → {_field_label(name)}" for name, pairs in matches.by_period.items()]

@@ -1,5 +1,8 @@
 """The Data page."""
 
+import re
+from dataclasses import replace
+
 import streamlit as st
 
 from flpcore import words
@@ -7,6 +10,7 @@ from flpcore.case import limits
 from flpcore.case.case import Case
 from flpcore.case.demand import demand_rows
 from flpcore.intake.uploads import Upload
+from flpcore.problems import Problem
 from flpcore.projects.archive import SUFFIX
 from flpcore.ui.data import loading
 from flpcore.ui.data.guesses import show_guesses, show_questions
@@ -90,7 +94,7 @@ def _show_waiting(upload: Upload, case: Case | None) -> None:
         st.button("Discard this upload", icon=":material/delete:", on_click=loading.discard)
     if case:
         st.caption("The data that you had before is unchanged, further down.")
-    show_problems(reading.problems)
+    _show_problems(reading.problems)
     show_questions(upload, reading)
     show_mending(upload, reading)
     show_guesses(upload, reading)
@@ -106,7 +110,7 @@ def _show_case(case: Case, upload: Upload | None) -> None:
         summary = f"{', '.join(counts)}, {words.count(case.periods, 'period')}. Total demand: {demand}."
         st.success(escape(summary), icon=":material/check_circle:")
         link("Scenarios", "Next: costs and rules")
-    show_problems(case.problems)
+    _show_problems(case.problems)
     if upload:
         with guard():
             show_questions(upload, loading.reading_of(upload))
@@ -124,6 +128,12 @@ def _show_case(case: Case, upload: Upload | None) -> None:
     _show_notes(case.notes)
     st.subheader("Tables", anchor=False)
     show_tables(case)
+
+
+def _show_problems(problems: tuple[Problem, ...]) -> None:
+    """Without the command line's options, since this page has a control for each."""
+    remedies = (re.sub(r" \(--[^)]*\)", "", p.remedy).replace("on the Data page", "below") for p in problems)
+    show_problems(replace(problem, remedy=remedy) for problem, remedy in zip(problems, remedies, strict=True))
 
 
 def _show_notes(notes: tuple[str, ...]) -> None:
