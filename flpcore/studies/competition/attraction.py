@@ -34,8 +34,10 @@ def rival_outlets(case: Case) -> pd.DataFrame:
     rows = rows.sort_values("period", kind="stable")
     outlets = rows.groupby("id")
     filled = rows.fillna(outlets.ffill())
+    name = outlets["name"].transform("first").fillna(rows["id"])
+    shared = rows["id"].groupby(name).transform("nunique") > 1
     return filled.assign(
-        name=filled["name"].fillna(rows["id"]),
+        name=name.mask(shared, name + " (" + rows["id"] + ")"),
         attractiveness=filled["attractiveness"].fillna(1.0),
         until=outlets["period"].shift(-1, fill_value=case.periods + 1) - 1,
     )

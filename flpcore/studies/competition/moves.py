@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flpcore.studies.competition.accounts import moving_cost, operating_profit
+from flpcore.studies.competition.accounts import moving_cost, operating_profit, site_costs
 from flpcore.studies.competition.draft import ROUNDING, Draft
-from flpcore.studies.competition.market import Market
+from flpcore.studies.competition.market import Decisions, Market
 from flpcore.studies.competition.site_path import Path
 
 
@@ -19,11 +19,40 @@ def better(draft: Draft, other: Draft) -> Draft:
     for period in range(1, len(earned[0])):
         longer = []
         for to, costs in enumerate(moving):
-            kept, switched = (routes[one][0] - costs[one][period - 1] for one in (0, 1))
-            longer.append((max(kept, switched) + earned[to][period], [*routes[switched > kept][1], to]))
+            arriving = [routes[one][0] - costs[one][period - 1] for one in (0, 1)]
+            origin = int(arriving[1] > arriving[0])
+            longer.append((arriving[origin] + earned[to][period], [*routes[origin][1], to]))
         routes = longer
     first, (best, route) = sum(earned[0]) - sum(moving[0][0]), max(routes)
     return draft.spliced(other, np.array(route) == 1) if best > first + ROUNDING * abs(first) else draft
+
+
+def calmed(draft: Draft) -> Draft:
+    """Without the changes that gain nothing, which ties let in where a change is free."""
+    market, plan = draft.market, draft.decisions()
+    start, was_open = market.sites.capacity[:, None], market.sites.open_at_start[:, None]
+    needed = np.maximum(start, market.load(plan.sold).max(axis=1, keepdims=True))
+    free = ~(market.sites.forced_open | market.sites.forced_closed)[:, None]
+    idle = free & ~was_open & ~market.by_site(plan.sold).any(axis=1, keepdims=True)
+    # Staying open could take a demand from a less attractive site, or a place under max_sites.
+    may_stay = free & (not market.most_attractive and market.max_sites is None)
+    simplifications = (
+        lambda is_open, capacity: (is_open, np.maximum.accumulate(capacity, axis=1)),
+        lambda is_open, capacity: (is_open, np.where(capacity > needed * (1 + ROUNDING), needed, capacity)),
+        lambda is_open, capacity: (is_open & ~idle, np.where(idle, start, capacity)),
+        lambda is_open, capacity: (
+            is_open | (may_stay & np.logical_or.accumulate(is_open, axis=1)),
+            capacity,
+        ),
+    )
+    for simplify in simplifications:
+        other = Decisions(*simplify(plan.open, plan.capacity), plan.sold)
+        before, after = (np.sum(list(site_costs(market, one).values()), axis=(0, 2)) for one in (plan, other))
+        take = (after <= before)[:, None]
+        plan = Decisions(
+            np.where(take, other.open, plan.open), np.where(take, other.capacity, plan.capacity), plan.sold
+        )
+    return draft.adopting(plan)
 
 
 def swept(draft: Draft) -> Draft:

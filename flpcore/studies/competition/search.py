@@ -10,17 +10,18 @@ import numpy as np
 from flpcore.studies.competition.draft import Draft
 from flpcore.studies.competition.exact import solve_exactly
 from flpcore.studies.competition.market import Decisions, Market, Part, independent_parts
-from flpcore.studies.competition.moves import better, guided, shaken, swept
+from flpcore.studies.competition.moves import better, calmed, guided, shaken, swept
 from flpcore.studies.competition.prices import Prices, can_price
 from flpcore.studies.competition.site_path import Path
 
 _GUIDED_SHARE = 0.4
 # A part has stalled when this many rounds close less than this share of its gap.
 _PATIENCE, _PROGRESS = 12, 0.05
-# The solver gets a part only if it has a second for this many offers, and this share of the part's time.
-_OFFERS_A_SECOND, _SOLVER_SHARE = 100, 0.8
-# A part with this few offers is always worth a try.
-_FEW_OFFERS = 200
+# On a small part with so few periods the solver is quicker than further rounds.
+_FEW_PERIODS = 4
+# A part's size is its offers times its periods. The solver gets it only with a second for this much of it.
+_SIZE_A_SECOND, _TRIVIAL_SIZE = 2000, 1000
+_SOLVER_SHARE = 0.8
 # The solver starts from a good plan, so its own heuristics and restarts only delay the proof.
 _PROOF_ONLY = {
     "mip_allow_restart": False,
@@ -49,8 +50,10 @@ class _PartSearch:
 
     @property
     def stalled(self) -> bool:
-        rounds = min(_PATIENCE, 2 * self.part.market.shape[1])
-        return len(self._gaps) > rounds and self.gap >= (1 - _PROGRESS) * self._gaps[-1 - rounds]
+        rounds, periods = len(self._gaps), self.part.market.shape[1]
+        if periods <= _FEW_PERIODS and rounds >= periods and len(self.part.offers) <= _TRIVIAL_SIZE:
+            return True
+        return rounds > _PATIENCE and self.gap >= (1 - _PROGRESS) * self._gaps[-1 - _PATIENCE]
 
     def offer(self, draft: Draft) -> None:
         self.draft = better(self.draft, draft)
@@ -108,7 +111,7 @@ class Search:
         shape, offers = self._market.shape, len(self._market.offers.site)
         whole = Decisions(np.zeros(shape, dtype=bool), np.zeros(shape), np.zeros(offers))
         for one in self._parts:
-            own, part = one.draft.adopting(one.draft.decisions()).decisions(), one.part
+            own, part = calmed(one.draft).decisions(), one.part
             whole.open[part.sites], whole.capacity[part.sites] = own.open, own.capacity
             whole.sold[part.offers] = own.sold
         return whole
@@ -136,7 +139,7 @@ class Search:
             gaps = {part: min(part.gap, most) for part in parts}
             part = max(gaps, key=lambda one: gaps[one] / one.work if one.work else inf)
             share = _SOLVER_SHARE * (deadline - time.monotonic()) * gaps[part] / sum(gaps.values())
-            needed = (len(part.part.offers) - _FEW_OFFERS) / _OFFERS_A_SECOND
+            needed = (len(part.part.offers) * self._market.shape[1] - _TRIVIAL_SIZE) / _SIZE_A_SECOND
             if part.stalled and share > max(2 * part.solver_seconds, needed):
                 self._hand_to_solver(part, share, gap)
             else:

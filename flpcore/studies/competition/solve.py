@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from flpcore.case.case import Case
 from flpcore.plan import SMALLEST_GAP, Plan, extended, with_bound
+from flpcore.problems import Problem
 from flpcore.solver.run import Run
 from flpcore.studies.competition.data import Contest, contest_of
 from flpcore.studies.competition.draft import Draft
@@ -23,6 +25,11 @@ _RELAXED_OFFERS_A_SECOND, _ROLLING_OFFERS_A_SECOND = 1200, 250
 # Evaluating plans for the planner may take a tenth of the time.
 _SECONDS_BETWEEN_NEWS, _WORK_PER_NEWS = 0.5, 10
 _RESERVE_SECONDS = 0.3
+_UNFINISHED = Problem(
+    "The rolling plan was stopped before its last step, so the sites stay as they are in the later periods.",
+    "Allow more time.",
+    severity="warning",
+)
 
 
 class _Throttle:
@@ -91,11 +98,14 @@ def _solve_sales(contest: Contest, run: Run, start: Plan) -> None:
 def _solve_rolling(contest: Contest, run: Run) -> tuple[Plan, bool]:
     run.say("Planning step by step")
     draft, throttle = Draft(contest.market), _Throttle()
-    run.publish(evaluate(contest, draft.decisions()))
+
+    def publish(so_far: Decisions) -> None:
+        run.publish(replace(evaluate(contest, draft.adopting(so_far).decisions()), problems=(_UNFINISHED,)))
 
     def on_step(so_far: Decisions) -> None:
-        throttle.when_due(lambda: run.publish(evaluate(contest, draft.adopting(so_far).decisions())))
+        throttle.when_due(lambda: publish(so_far))
 
+    publish(draft.decisions())
     look_ahead = contest.case.setting("look_ahead")
     steps = rolling_plan(contest.market, look_ahead, _ROLLING_SHARE * run.seconds_left, on_step)
     return evaluate(contest, steps.decisions), steps.proven

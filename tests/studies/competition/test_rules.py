@@ -178,3 +178,13 @@ def test_the_sample_shows_every_kind_of_decision():
     assert (plan.status, plan.problems) == ("optimal", ())
     assert set(plan.tables["changes"]["change"]) == {"opening", "closing", "expansion", "contraction"}
     assert plan.summary["foresight_value"] > 0
+
+
+def test_free_changes_are_made_only_for_a_gain():
+    plan = solved(shop([10, 20, 5, 0]))
+    assert plan.tables["changes"][["period", "change", "units"]].to_numpy().tolist() == [[1, "expansion", 10]]
+
+
+def test_outlets_of_one_brand_stay_apart():
+    case = street(tables={"competitors": {"id": ["R1", "R2"], "name": "Acme", "x": [9, 20], "y": 0}})
+    assert view(case, solved(case)).rivals.outlets["name"].tolist() == ["Acme (R1)", "Acme (R2)"]
