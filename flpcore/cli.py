@@ -147,12 +147,12 @@ def solve(
         read = (project_case(paths, scenario) or read_paths(paths, chosen).case()).with_settings(**overrides)
         case = filled(read, propose_sites, site_values, group_customers, geocode)
         sys.stderr.writelines(f"{note}\n" for note in case.notes if note not in read.notes)
-        plan = with_assignments(case, _follow(StudyJob(case, time_limit, gap, started)))
+        seconds = files.search_seconds(case, out or [], time_limit)
+        plan = with_assignments(case, _follow(StudyJob(case, seconds, gap, started)))
     _tell(plan.problems)
     print(plan.to_json() if as_json else files.plain_text(case, plan))
     with _refusals(None):
-        for path in out or []:
-            files.write_plan(case, plan, path, paths)
+        files.write_plan(case, plan, out or [], paths, started + 1.1 * time_limit - time.monotonic())
     raise typer.Exit({"infeasible": IMPOSSIBLE, "no_plan": OUT_OF_TIME}.get(plan.status, 0))
 
 

@@ -1,7 +1,10 @@
 """Plans and templates written to the files that the command line names."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from flpcore import words
 from flpcore.case.case import Case
@@ -12,27 +15,44 @@ from flpcore.projects.archive import SUFFIX as PROJECT_SUFFIX
 from flpcore.projects.files import check_replaceable, is_project, solved_project
 from flpcore.reports.template import template_workbook
 
-
-def _workbook(case: Case, plan: Plan) -> bytes:
-    from flpcore.reports.excel import plan_workbook
-
-    return plan_workbook(case, plan)
+if TYPE_CHECKING:
+    from flpcore.reports.document import Report
+    from flpcore.views.blocks import ResultView
 
 
-_WRITERS: dict[str, Callable[[Case, Plan], bytes]] = {
-    ".xlsx": _workbook,
-    ".json": lambda case, plan: plan.to_json().encode(),
+# The module and function that make each kind. They are imported on use, so that other commands start quickly.
+_DOCUMENTS = {
+    ".xlsx": ("excel", "report_workbook"),
+    ".html": ("html", "report_html"),
+    ".pdf": ("pdf", "report_pdf"),
 }
-KINDS = words.listing([*_WRITERS, PROJECT_SUFFIX], joiner="or")
+_PLAN_KINDS = (*_DOCUMENTS, ".json", ".geojson", PROJECT_SUFFIX)
+KINDS = words.listing(_PLAN_KINDS, joiner="or")
+# The seconds that each kind takes: to begin with, for each customer, and for each customer and period.
+_SECONDS = {
+    ".xlsx": (0.4, 1e-4, 1.2e-4),
+    ".html": (1.2, 6e-5, 5e-6),
+    ".pdf": (0.8, 6e-5, 5e-6),
+    ".geojson": (0.1, 4e-5, 5e-6),
+}
+_SENSITIVITY_SECONDS = 4.0
 
 
-def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
+def document_writer(suffix: str) -> "Callable[[Report], bytes]":
+    module, function = _DOCUMENTS[suffix.lower()]
+    return getattr(import_module(f"flpcore.reports.{module}"), function)
+
+
+def check_targets(
+    targets: Iterable[Path], inputs: Iterable[Path], kinds: Sequence[str] = _PLAN_KINDS
+) -> None:
     """Refuse before the solve what could not be written after it."""
     sources = {path.resolve() for path in inputs}
     problems = []
     for path in targets:
-        if path.suffix.lower() not in _WRITERS and not is_project(path):
-            problems.append(Problem(f"'{path}' is no kind of report.", f"End its name with {KINDS}."))
+        if path.suffix.lower() not in kinds:
+            remedy = f"End its name with {words.listing(kinds, joiner='or')}."
+            problems.append(Problem(f"'{path}' is no kind of report.", remedy))
         elif not path.parent.is_dir():
             problems.append(Problem(f"There is no folder '{path.parent}'.", "Make it first."))
         elif path.resolve() in sources:
@@ -42,12 +62,61 @@ def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
     raise_errors(problems)
 
 
-def write_plan(case: Case, plan: Plan, path: Path, inputs: Sequence[Path] = ()) -> None:
-    """Without a plan there is no report, only the JSON or the project that says why."""
-    if is_project(path):
-        _write(path, solved_project(case, plan, path.stem, inputs))
-    elif plan.objective is not None or path.suffix.lower() == ".json":
-        _write(path, _WRITERS[path.suffix.lower()](case, plan))
+def check_view_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
+    check_targets(targets, inputs, (*_DOCUMENTS, ".json", ".csv"))
+
+
+def search_seconds(case: Case, targets: Sequence[Path], time_limit: float) -> float:
+    """What the command's time limit leaves for the search, if the reports are to be ready in time. At least half."""
+    needed = _writing_seconds(case, targets) + _SENSITIVITY_SECONDS * bool(_documents(targets))
+    # Of the tenth by which the command may overrun, the search itself takes up to 4%.
+    return time_limit - max(0.0, min(time_limit / 2, needed - 0.06 * time_limit))
+
+
+def _writing_seconds(case: Case, targets: Sequence[Path]) -> float:
+    customers = len(case.table("customers"))
+    rates = [_SECONDS.get(path.suffix.lower(), (0, 0, 0)) for path in targets]
+    return sum(start + customers * (each + case.periods * more) for start, each, more in rates)
+
+
+def _documents(targets: Sequence[Path]) -> list[Path]:
+    return [path for path in targets if path.suffix.lower() in _DOCUMENTS]
+
+
+def write_plan(
+    case: Case, plan: Plan, targets: Sequence[Path], inputs: Sequence[Path] = (), seconds: float = math.inf
+) -> None:
+    """Aims to end within `seconds`. Without a plan there is no report, only the JSON or project that says why."""
+    spare = seconds - _writing_seconds(case, targets)
+    for path in targets:
+        if is_project(path):
+            write_file(path, solved_project(case, plan, path.stem, inputs))
+        elif path.suffix.lower() == ".json":
+            write_file(path, plan.to_json().encode())
+        elif path.suffix.lower() == ".geojson" and plan.objective is not None:
+            from flpcore.reports.geojson import plan_geojson
+
+            write_file(path, plan_geojson(case, plan))
+    if plan.objective is not None and (documents := _documents(targets)):
+        _write_documents(case, plan, documents, spare)
+
+
+def _write_documents(case: Case, plan: Plan, targets: Sequence[Path], spare_seconds: float) -> None:
+    from flpcore.reports.document import plan_report
+    from flpcore.reports.sensitivity import LeverJob
+
+    levers = LeverJob(case, plan, spare_seconds)
+    writers = [document_writer(path.suffix) for path in targets]
+    report = plan_report(case, plan, sensitivity=levers.section())
+    for path, writer in zip(targets, writers, strict=True):
+        write_file(path, writer(report))
+
+
+def write_view(case: Case, title: str, view: "ResultView", path: Path) -> None:
+    """A comparison or a sweep as a report of its own."""
+    from flpcore.reports.document import Report
+
+    write_file(path, document_writer(path.suffix)(Report(title, case, view)))
 
 
 def plain_text(case: Case, plan: Plan) -> str:
@@ -66,10 +135,10 @@ def write_template(study: str, path: Path) -> None:
         raise InputError(
             [Problem(f"'{path}' exists, and would be lost.", "Choose another name, or delete it.")]
         )
-    _write(path, template_workbook(study))
+    write_file(path, template_workbook(study))
 
 
-def _write(path: Path, content: bytes) -> None:
+def write_file(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)
     except OSError as error:

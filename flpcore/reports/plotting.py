@@ -1,0 +1,29 @@
+"""What a chart looks like, whichever format draws it."""
+
+from collections.abc import Mapping
+from itertools import cycle
+
+import numpy as np
+
+from flpcore.views.blocks import Chart
+from flpcore.views.palette import BLUE, GREEN, RED, SERIES, SLATE
+
+OVERLAY = SLATE
+
+
+def series_colours(chart: Chart, colours: Mapping[str, str]) -> list[str]:
+    """`colours` is by series name; other series take the palette in turn."""
+    taken = {colours[name] for name in chart.data if name in colours}
+    spare = cycle([colour for colour in SERIES if colour not in taken] or SERIES)
+    return [colours.get(str(name)) or next(spare) for name in chart.data]
+
+
+def waterfall_bars(chart: Chart) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """Where each bar starts and ends, and its colour."""
+    starts, ends, paints, level = [], [], [], 0.0
+    for label, step in chart.data.iloc[:, 0].astype(float).fillna(0.0).items():
+        starts.append(0.0 if label in chart.totals else level)
+        level = starts[-1] + step
+        ends.append(level)
+        paints.append(BLUE if label in chart.totals else GREEN if step >= 0 else RED)
+    return np.array(starts), np.array(ends), paints
