@@ -9,7 +9,6 @@ from flpcore.case.case import Case
 from flpcore.plan import Plan
 from flpcore.projects.queue import Solve
 from flpcore.solver.job import Progress
-from flpcore.studies.registry import study
 from flpcore.ui.blocks import PLOTLY_CONFIG, show_key_figures
 from flpcore.ui.guard import guard
 from flpcore.ui.links import link
@@ -46,10 +45,9 @@ def show_progress(solve: Solve, key: str = "progress", until: Callable[[], objec
 
 def show_search(case: Case, plan: Plan | None, history: Sequence[Progress], seconds: float, key: str) -> None:
     """The best value, how far it can be from the best possible, and how the two came together."""
-    label = study(case.study).objective_label
-    show_key_figures(search_figures(label, plan, seconds), case)
+    show_key_figures(search_figures(case, plan, seconds), case)
     if any(step.objective is not None for step in history):
-        figure = convergence_figure(history, seconds, label, case.setting("currency"))
+        figure = convergence_figure(case, history, seconds)
         st.plotly_chart(figure, key=f"{key}.convergence", config=PLOTLY_CONFIG)
 
 

@@ -20,8 +20,7 @@ from flpcore.ui.state import workspace
 from flpcore.ui.text import escape
 from flpcore.views.blocks import Table
 from flpcore.views.common import name_by_id
-from flpcore.views.formats import formatted
-from flpcore.views.progress import distance_text
+from flpcore.views.progress import distance_text, objective_text
 from flpcore.views.settings import differences
 
 
@@ -96,8 +95,7 @@ def _state(project: Project, scenario: str) -> str:
     if solve and solve.active:
         return "Waiting in the queue" if solve.waiting else "Solving"
     if result and result.plan.objective is not None:
-        value = formatted(result.plan.objective, "money", case.setting("currency"))
-        return f"Solved. {study(case.study).objective_label}: {value}"
+        return f"Solved. {study(case.study).measure(case)[0]}: {objective_text(case, result.plan.objective)}"
     if result:
         return "No plan can meet it" if result.plan.status == "infeasible" else "No plan found in time"
     if solve and solve.error:

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from flpcore.views.blocks import Chart
+from flpcore.views.blocks import Chart, Format
 from flpcore.views.formats import formatted
 from flpcore.views.palette import BLUE, GREEN, RED, SERIES, SKY
 
-MONEY_AXIS = {"exponentformat": "B", "minexponent": 4, "separatethousands": True}
 _OVERLAY = "#858B94"
 _MOST_IN_LEGEND, _MOST_BARS_WITH_TEXT = 24, 12
 
@@ -35,7 +34,7 @@ def chart_figure(chart: Chart, colours: Mapping[str, str] | None = None) -> go.F
         figure = go.Figure(
             [_waterfall(chart)] if chart.kind == "waterfall" else _series(chart, colours or {})
         )
-        figure.update_yaxes(**_number_axis(chart))
+        figure.update_yaxes(**number_axis(chart.format))
     figure.update_xaxes(type="category", title=escape(chart.x_title), automargin=True)
     figure.update_yaxes(title=escape(chart.y_title), automargin=True)
     return figure.update_layout(
@@ -48,10 +47,10 @@ def chart_figure(chart: Chart, colours: Mapping[str, str] | None = None) -> go.F
     )
 
 
-def _number_axis(chart: Chart) -> dict[str, Any]:
-    if chart.format == "percent":
+def number_axis(kind: Format) -> dict[str, Any]:
+    if kind == "percent":
         return {"tickformat": ".1~%"}
-    return MONEY_AXIS
+    return {"exponentformat": "B", "minexponent": 4, "separatethousands": True}
 
 
 def _labels(index: pd.Index) -> list[str]:
@@ -118,7 +117,9 @@ def _tornado(chart: Chart) -> go.Figure:
         figure.add_bar(**trace | sideways, marker_color=colour, textposition="outside", cliponaxis=False)
     reach = 1.5 * np.abs(np.nan_to_num(cells)).max(initial=0.0) or 1.0
     zero = {"zeroline": True, "zerolinecolor": _OVERLAY, "showgrid": True}
-    figure.update_xaxes(title=escape(chart.y_title), range=[-reach, reach], **zero, **_number_axis(chart))
+    figure.update_xaxes(
+        title=escape(chart.y_title), range=[-reach, reach], **zero, **number_axis(chart.format)
+    )
     figure.update_yaxes(type="category", autorange="reversed", automargin=True)
     return figure.update_layout(
         barmode="group",
@@ -140,7 +141,7 @@ def _heatmap(chart: Chart) -> go.Heatmap:
         texttemplate="%{text}",
         hovertemplate="%{y}<br>%{x}: %{text}<extra></extra>",
         colorscale=["#E8F3FA", SKY, BLUE],
-        colorbar={**_number_axis(chart), "thickness": 12},
+        colorbar={**number_axis(chart.format), "thickness": 12},
         showscale=chart.cell_text is None,
         xgap=2,
         ygap=2,

@@ -5,20 +5,32 @@ from itertools import pairwise
 
 import plotly.graph_objects as go
 
+from flpcore.case.case import Case
 from flpcore.plan import SMALLEST_GAP, Plan
 from flpcore.solver.job import Progress
+from flpcore.studies.registry import study
 from flpcore.views.blocks import KeyFigure
-from flpcore.views.figures import MONEY_AXIS, escape
+from flpcore.views.figures import escape, number_axis
 from flpcore.views.formats import formatted
 from flpcore.views.palette import BLUE, ORANGE
 from flpcore.views.result import gap_text
 
 
-def search_figures(objective_label: str, plan: Plan | None, seconds: float) -> list[KeyFigure]:
+def objective_figure(case: Case, value: float | None) -> KeyFigure:
+    """What the study optimises, which is not always money."""
+    label, is_share = study(case.study).measure(case)
+    return KeyFigure(label, value, "percent" if is_share else "money", "Of the best plan so far.")
+
+
+def objective_text(case: Case, value: float | None) -> str:
+    return formatted(value, objective_figure(case, value).format, case.setting("currency"))
+
+
+def search_figures(case: Case, plan: Plan | None, seconds: float) -> list[KeyFigure]:
     objective, distance = (plan.objective, distance_text(plan)) if plan else (None, None)
     proof = "No plan can beat this one by more. The true distance is often much smaller."
     return [
-        KeyFigure(objective_label, objective, help="Of the best plan so far."),
+        objective_figure(case, objective),
         KeyFigure("From the best possible", distance, "text", proof),
         KeyFigure("Time", f"{seconds:,.0f} s" if seconds >= 10 else f"{seconds:.1f} s", "text"),
     ]
@@ -33,9 +45,7 @@ def distance_text(plan: Plan) -> str | None:
     return "proven best" if plan.gap <= SMALLEST_GAP else f"at most {gap_text(plan.gap)}"
 
 
-def convergence_figure(
-    history: Sequence[Progress], seconds: float, objective_label: str, currency: str | None
-) -> go.Figure:
+def convergence_figure(case: Case, history: Sequence[Progress], seconds: float) -> go.Figure:
     steps = [step for step in history if step.objective is not None]
     times = [*(step.seconds for step in steps), max(seconds, steps[-1].seconds)]
     series = (
@@ -54,13 +64,13 @@ def convergence_figure(
                 marker={
                     "size": [7 * (now != before) for before, now in pairwise([None, *values, values[-1]])]
                 },
-                hovertext=[escape(formatted(value, "money", currency)) for value in [*values, values[-1]]],
+                hovertext=[escape(objective_text(case, value)) for value in [*values, values[-1]]],
                 hoverinfo="text+name",
             )
     figure.update_xaxes(title="Seconds", rangemode="tozero")
-    figure.update_yaxes(
-        title=escape(f"{objective_label} ({currency})" if currency else objective_label), **MONEY_AXIS
-    )
+    measure, currency = objective_figure(case, None), case.setting("currency")
+    title = f"{measure.label} ({currency})" if currency and measure.format == "money" else measure.label
+    figure.update_yaxes(title=escape(title), **number_axis(measure.format))
     legend = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0}
     return figure.update_layout(
         showlegend=True, legend=legend, margin={"l": 0, "r": 10, "t": 30, "b": 0}, height=300
