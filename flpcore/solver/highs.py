@@ -14,6 +14,8 @@ from flpcore.problems import SolveError
 
 _STATUS = highspy.HighsModelStatus
 _STOPPED = (_STATUS.kTimeLimit, _STATUS.kInterrupt, _STATUS.kSolutionLimit, _STATUS.kIterationLimit)
+# On models of a few hundred rows these cost more than they bring.
+FOR_SMALL_MODELS: dict[str, Any] = {"mip_allow_restart": False, "mip_allow_cut_separation_at_nodes": False}
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 
 from flpcore.case.arrays import Floats, Ints
 from flpcore.case.case import Case
+from flpcore.solver import highs
 from flpcore.solver.models import solve_model
 from flpcore.solver.run import Run
 from flpcore.studies.value.default_risk import Cell
@@ -20,7 +21,7 @@ from flpcore.studies.value.operations import operations_of, whole_flows
 from flpcore.studies.value.outcome import FINEST_GAP, Outcomes
 
 # A binary's tolerance is multiplied by a whole balance sheet, and must stay below the margin at a band's edge.
-_TIGHT = {"mip_feasibility_tolerance": 1e-8}
+_TIGHT = {"mip_feasibility_tolerance": 1e-8, **highs.FOR_SMALL_MODELS}
 _FIRST_CELLS = 4
 
 
@@ -99,7 +100,12 @@ class PlainSolver:
         index, ratio, exposure = _place(model)
         if self._missed_loss(model) > 0:
             halves = self._cells.pop(index).split_ratio(ratio)
-            self._cells += [quarter for half in halves for quarter in half.split_exposure(exposure)]
+            # Good plans differ little in exposure, so its first split serves every cell.
+            first = [
+                cell for cell in self._cells if not cell.lowest_exposure and cell.highest_exposure == math.inf
+            ]
+            self._cells = [cell for cell in self._cells if cell not in first]
+            self._cells += [part for cell in (*halves, *first) for part in cell.split_exposure(exposure)]
 
 
 def within_gap(bound: float, reached: float, gap: float) -> bool:

@@ -21,7 +21,7 @@ from flpcore.studies.value.outcome import FINEST_GAP, Outcomes, schedule_of, wit
 from flpcore.studies.value.search.search import Search
 from flpcore.studies.value.search.shared_work import SharedWork
 
-_SHARE_FOR_SEQUENTIAL = 0.15
+_SHARE_FOR_SEQUENTIAL = 0.2
 _TURN_SECONDS = 0.5
 
 

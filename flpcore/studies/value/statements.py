@@ -19,7 +19,9 @@ def financing_section(case: Case, plan: Plan) -> Section:
     ratios = pd.DataFrame([{heading: summary[figure] for heading, figure in averages.items()}], dtype=float)
     blocks: list[Chart | Table | Note] = [
         Chart("How each year's investment is paid for", "stacked", sources, "Year", common.money_unit(case)),
-        Table("Funding by year", yearly.reset_index(names="Year"), _formats(yearly, "Loan rate", "Debt ratio")),
+        Table(
+            "Funding by year", yearly.reset_index(names="Year"), _formats(yearly, "Loan rate", "Debt ratio")
+        ),
         Table("Averages over the years with assets", ratios, _formats(ratios, *averages)),
     ]
     if len(plan.tables["loans"]):
@@ -57,12 +59,20 @@ def statements_section(case: Case, plan: Plan) -> Section:
         "Debt": books["debt"],
         "Equity": books["equity"],
     }
-    losses = "In a year with a loss, tax is a credit and the owners bear their share." * bool((books["nopat"] < 0).any())
-    statements = (("Income statement", income, losses), ("Cash flow", cash_flow, ""), ("Balance sheet", balance, ""))
+    losses = "In a year with a loss, tax is a credit and the owners bear their share." * bool(
+        (books["nopat"] < 0).any()
+    )
+    statements = (
+        ("Income statement", income, losses),
+        ("Cash flow", cash_flow, ""),
+        ("Balance sheet", balance, ""),
+    )
     tables = []
     for title, lines, note in statements:
         rows = pd.DataFrame(lines).T + 0.0
-        tables.append(Table(title, rows.reset_index(names=f"{common.money_unit(case)}, by year"), _formats(rows), note))
+        tables.append(
+            Table(title, rows.reset_index(names=f"{common.money_unit(case)}, by year"), _formats(rows), note)
+        )
     return Section("Statements", tables)
 
 
@@ -89,7 +99,12 @@ def _loans(plan: Plan) -> Table:
 
 
 def _by_year(plan: Plan) -> pd.DataFrame:
-    return plan.tables["finance"].set_index("period").rename(index=common.label_by_period(plan)).rename_axis(None)
+    return (
+        plan.tables["finance"]
+        .set_index("period")
+        .rename(index=common.label_by_period(plan))
+        .rename_axis(None)
+    )
 
 
 def _formats(rows: pd.DataFrame, *shares: str) -> dict[str, Format]:

@@ -89,11 +89,21 @@ def _in_words(case: Case, plan: Plan, openings: pd.DataFrame) -> str:
 def _key_figures(plan: Plan) -> list[KeyFigure]:
     summary = plan.summary
     return [
-        KeyFigure("Adjusted present value", summary["apv"], help="APV: operating value plus financing value."),
-        KeyFigure("Operating value", summary["ogv"], help="OGV: today's worth of all cash flows, as if without debt."),
-        KeyFigure("Financing value", summary["fgv"], help="FGV: the tax shield less the expected bankruptcy cost."),
+        KeyFigure(
+            "Adjusted present value", summary["apv"], help="APV: operating value plus financing value."
+        ),
+        KeyFigure(
+            "Operating value",
+            summary["ogv"],
+            help="OGV: today's worth of all cash flows, as if without debt.",
+        ),
+        KeyFigure(
+            "Financing value", summary["fgv"], help="FGV: the tax shield less the expected bankruptcy cost."
+        ),
         KeyFigure("Investment", summary["investment"], help="All opening costs, not discounted."),
-        KeyFigure("Chance of default", summary["default_probability"], "percent", "From the final debt ratio."),
+        KeyFigure(
+            "Chance of default", summary["default_probability"], "percent", "From the final debt ratio."
+        ),
         KeyFigure("Fill rate", summary["fill_rate"], "percent", "Units served over units demanded."),
         KeyFigure("Utilisation", summary["utilisation"], "percent", "Units shipped over open capacity."),
         KeyFigure("Return on equity", summary["roe"], "percent", "Profit after tax over equity, on average."),
@@ -140,8 +150,12 @@ def _approaches(case: Case, plan: Plan) -> list[Table | Note]:
     figures = approaches[list(_APPROACH_FIGURES)].astype(float).rename(columns=_APPROACH_FIGURES)
     figures.insert(0, "Approach", titles)
     shares = list(_APPROACH_FIGURES.values())[-2:]
-    years = openings.pivot(index="site", columns="approach", values="period").reindex(columns=approaches["approach"])
-    years = years.map(lambda period: common.label_by_period(plan).get(period, "never")).set_axis(titles, axis=1)
+    years = openings.pivot(index="site", columns="approach", values="period").reindex(
+        columns=approaches["approach"]
+    )
+    years = years.map(lambda period: common.label_by_period(plan).get(period, "never")).set_axis(
+        titles, axis=1
+    )
     years.insert(0, "Site", years.index.map(common.name_by_id(case, "sites")))
     return [
         Table(

@@ -23,6 +23,7 @@ from flpcore.studies.value.search.shared_work import SharedWork
 _SWEEPS = ((2, 5), (3, 5), (5, 5), (8, 6), (12, 8))
 _LANES_OF_A_SMALL_MODEL, _LANES_OF_A_SOLVABLE_MODEL = 700, 10_000
 _FINANCING_SECONDS = 2.0
+_FIRST_PROBE_GAP = 5e-4
 _MOST_SUMS = 25
 
 
@@ -44,7 +45,7 @@ class Candidate:
     def promise(self) -> float:
         """Each attempt that leaves its plan short of its bound makes it less likely that one will close the gap."""
         short = self.bound - self.apv if self.apv > -math.inf else 0.02 * abs(self.bound)
-        return self.bound - short * (1 - 0.6**self.effort)
+        return self.bound - short * (self.effort / len(_SWEEPS)) ** 2
 
 
 class Candidates:
@@ -94,13 +95,17 @@ class Candidates:
         slots, pool = self._shared.slots, self._shared.pool
         highest = pool.highest(pool.limits(slots.openings(candidate.schedule)))
         limits = EarningLimits(slots.lowest, highest, candidate.sums)
-        idle, gap = slots.idle_operations(candidate.schedule), min(self._run.gap / 5, 1e-4)
+        idle = slots.idle_operations(candidate.schedule)
+        gap = self._run.gap / 5 if candidate.ceiling else _FIRST_PROBE_GAP
         proven = candidate.bound if candidate.ceiling else math.inf
         candidate.ceiling = self.financier.ceiling(idle, limits, self.cutoff, gap, self._financing_seconds)
         candidate.bound = min(candidate.ceiling.bound, proven)
 
-    def work_on(self, candidate: Candidate) -> Iterator[None]:
-        """One more attempt at a better plan or a lower bound. It pauses whenever the best plan may have changed."""
+    def work_on(self, candidate: Candidate, others: float = math.inf) -> Iterator[None]:
+        """One more attempt at a better plan or a lower bound. It pauses whenever the best plan may have changed.
+
+        A lower bound is worth a long solve only if it is not below the bound on the `others`.
+        """
         network, effort = self._network, candidate.effort
         candidate.effort += 1
         if candidate.plain:
@@ -116,7 +121,8 @@ class Candidates:
         lanes = int((network.usable & network.is_open(candidate.schedule)[:, None, :]).sum())
         opened = (candidate.schedule < network.years).sum()
         sweeps = 1 if lanes <= _LANES_OF_A_SMALL_MODEL else 1 + sum(size < opened for size, _ in _SWEEPS[:-1])
-        if candidate.ceiling and effort >= sweeps and lanes <= _LANES_OF_A_SOLVABLE_MODEL:
+        worth_proving = effort >= sweeps and lanes <= _LANES_OF_A_SOLVABLE_MODEL and candidate.bound >= others
+        if candidate.ceiling and worth_proving:
             self._lower_ceiling(candidate, candidate.ceiling, service)
         else:
             size, freedom = _SWEEPS[min(effort, len(_SWEEPS) - 1)]

@@ -14,7 +14,7 @@ from flpcore.studies.value.search.cuts import CutPool
 from flpcore.studies.value.search.slots import Slots
 
 _WHOLE = 1e-6
-_SOLVES_UNTIL_STALE = 60
+_SOLVES_UNTIL_STALE = 30
 
 
 class Master:
@@ -23,9 +23,10 @@ class Master:
     Cuts, and the rows that take schedules out, enter the program when violated and leave it when long slack.
     """
 
-    def __init__(self, slots: Slots, pool: CutPool, terms: Terms, tolerance: float) -> None:
-        """A cut may be violated by the share `tolerance` of the objective."""
-        self._slots, self._pool, self._tolerance = slots, pool, tolerance
+    def __init__(self, slots: Slots, pool: CutPool, terms: Terms) -> None:
+        self._slots, self._pool = slots, pool
+        # By how much a cut may stay violated: the bound is then that much higher, but comes sooner.
+        self.tolerance = 0.0
         network = slots.network
         self.relaxation = lp = FinancingRelaxation(terms, network.years, 0.0)
         lp.lower[lp.earnings], lp.upper[lp.earnings] = slots.lowest, slots.highest
@@ -55,7 +56,7 @@ class Master:
         outcome = self.relaxation.solve(node)
         while outcome.values is not None and outcome.duals is not None:
             self._last_binding[np.abs(outcome.duals[self._fixed_rows :]) > 1e-9] = self._solves
-            if not self._add_violated_rows(outcome.values, abs(outcome.objective or 0.0)):
+            if not self._add_violated_rows(outcome.values):
                 break
             outcome = self.relaxation.solve_again()
         return outcome
@@ -89,10 +90,10 @@ class Master:
             sides = (Limit(columns, upper=below),), (Limit(columns, lower=below + 1),)
             yield Branch(column, (values[column] - below, below + 1 - values[column]), sides)
 
-    def _add_violated_rows(self, values: Floats, objective: float) -> bool:
+    def _add_violated_rows(self, values: Floats) -> bool:
         pool, lp, before = self._pool, self.relaxation, len(self._last_binding)
         excess = pool.weights @ values[lp.earnings] - pool.limits(self.openings(values))
-        violated = np.flatnonzero(excess > max(self._tolerance * objective, 1e-5))
+        violated = np.flatnonzero(excess > max(self.tolerance, 1e-5))
         for family in np.unique(pool.family[violated]):
             cuts = violated[pool.family[violated] == family]
             cut = pool[cuts[excess[cuts].argmax()]]

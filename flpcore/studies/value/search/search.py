@@ -24,6 +24,7 @@ from flpcore.studies.value.search.shared_work import SharedWork
 
 _FIRST_STEPS, _LATER_STEPS = np.geomspace(0.1, 0.002, 120), np.geomspace(0.03, 0.002, 30)
 _SHARE_FOR_CUTS = 0.3
+_WORTH_A_RUSH = 0.006
 _LANES_OF_A_QUICK_TRANSPORT = 200_000
 
 
@@ -34,7 +35,7 @@ class Search:
         self._neighbours = Neighbours(
             shared.slots, shared.pool, self.candidates.financier.policies, shared.random
         )
-        self._master = Master(shared.slots, shared.pool, terms, min(run.gap / 5, 2e-4))
+        self._master = Master(shared.slots, shared.pool, terms)
         self._shares = {"explore": 0.6, "polish": 0.3, "prove": 0.1}
         self._spent = dict.fromkeys([*self._shares, "pricing cuts", "transport cuts"], 0.0)
         self._taken_out: list[Candidate] = []
@@ -51,7 +52,12 @@ class Search:
         activities = {"explore": self._explore(), "polish": self._polish(), "prove": self._prove()}
         while self._run.seconds_left:
             unproven = self._master.tree.open_bound > self.candidates.cutoff
-            due = ["explore", "prove"] * unproven + ["polish"] * bool(self._most_promising())
+            promising = self._most_promising()
+            due = ["explore", "prove"] * unproven + ["polish"] * bool(promising)
+            within_reach = promising and promising.promise > self.candidates.apv + _WORTH_A_RUSH * abs(
+                promising.bound
+            )
+            self._shares["polish"] = 1.5 if within_reach else 0.3
             if not due:
                 return
             name = min(due, key=lambda name: self._spent[name] / self._shares[name])
@@ -122,35 +128,43 @@ class Search:
             if candidate and not candidate.ceiling:
                 self._take_out(candidate)
             elif candidate:
-                yield from self.candidates.work_on(candidate)
+                yield from self.candidates.work_on(candidate, self._master.tree.open_bound)
             yield
 
     def _prove(self) -> Iterator[None]:
         master, tree = self._master, self._master.tree
         while True:
             node, outcome = tree.pop()
-            if outcome.values is None or outcome.duals is None or node.bound <= self.candidates.cutoff:
+            cutoff, values = self.candidates.cutoff, outcome.values
+            if values is None or outcome.duals is None or node.bound <= cutoff:
                 tree.set_aside(node)
-            elif node.bound < tree.open_bound - 1e-4 * abs(node.bound) or self._add_cuts(
-                node, outcome.values, outcome.duals
-            ):
+                yield
+                continue
+            # Far from a proof, precision would be wasted.
+            slack = 0.03 * min(node.bound - cutoff, 0.05 * abs(node.bound)) + 0.2 * self._run.gap * abs(
+                node.bound
+            )
+            master.tolerance = slack / 2
+            if node.bound < tree.open_bound - 4 * slack or self._add_cuts(node, values, outcome.duals):
                 tree.push(node)
             else:
-                negligible = min(self._run.gap / 2, 5e-4) * abs(node.bound)
-                branches = [
-                    *master.relaxation.rule_branches(outcome.values),
-                    *master.relaxation.loss_branches(node, outcome.values, negligible),
-                    *master.opening_branches(outcome.values),
-                ]
-                schedule = master.schedule(outcome.values)
-                if schedule is not None and (
-                    not branches or node.bound - self._estimate(schedule) < negligible
-                ):
-                    self._take_out(self.candidates.known[schedule.tobytes()])
-                    tree.push(node)
-                else:
-                    tree.split(node, branches, self.candidates.cutoff)
+                self._branch(node, values, slack)
             yield
+
+    def _branch(self, node: Node, values: Floats, negligible: float) -> None:
+        """Or take the node's schedule out, once branching has little more to say about it."""
+        master, schedule = self._master, self._master.schedule(values)
+        branches = [
+            *master.relaxation.rule_branches(values),
+            *master.relaxation.loss_branches(node, values, negligible),
+            *master.opening_branches(values),
+        ]
+        candidate = None if schedule is None else self.candidates.known[schedule.tobytes()]
+        if candidate and (not branches or node.bound - candidate.bound < negligible):
+            self._take_out(candidate)
+            master.tree.push(node)
+        else:
+            master.tree.split(node, branches, self.candidates.cutoff)
 
     def _add_cuts(self, node: Node, values: Floats, duals: Floats) -> bool:
         """Always at a new schedule; in between schedules, as far as their share of the time goes."""
@@ -177,9 +191,6 @@ class Search:
         if candidate and candidate.bound == math.inf and not candidate.ceiling:
             candidate.bound = self._neighbours.estimate(schedule)
         return candidate
-
-    def _estimate(self, schedule: Ints) -> float:
-        return self.candidates.known[schedule.tobytes()].bound
 
     def _take_out(self, candidate: Candidate) -> None:
         self.candidates.probe(candidate)

@@ -18,7 +18,6 @@ _LONGEST_STEP = 5.0
 _QUICK = {
     "mip_rel_gap": 2e-5,
     "mip_max_nodes": 30,
-    "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_pscost_minreliable": 0,
 }
@@ -148,7 +147,8 @@ class Service:
             maximise=True,
         )
         start = np.append(flows[choices.lanes] / demand[customer, year], self.served[choices.served])
-        outcome = highs.solve(program, seconds, start=start, mip_feasibility_tolerance=1e-8, **options)
+        options |= highs.FOR_SMALL_MODELS | {"mip_feasibility_tolerance": 1e-8}
+        outcome = highs.solve(program, seconds, start=start, **options)
         if outcome.values is not None and outcome.values @ program.cost > start @ program.cost:
             self.served[choices.served] = outcome.values[lanes:] > 0.5
             shares = outcome.values[:lanes]
