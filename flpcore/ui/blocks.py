@@ -57,7 +57,7 @@ def show_chart(chart: Chart, key: str, colours: Mapping[str, str] | None = None)
     if chart.data.empty:
         st.caption("There is nothing to show here for this plan.")
     else:
-        st.plotly_chart(chart_figure(chart, colours), key=key, config=PLOTLY_CONFIG)
+        st.plotly_chart(chart_figure(chart, colours), key=key, config=PLOTLY_CONFIG, height=400)
 
 
 def show_table(table: Table) -> None:
@@ -76,7 +76,9 @@ def show_table(table: Table) -> None:
         places, scale = decimals(cells, kind), 100 if kind == "percent" else 1
         # Adding zero turns the -0 of a rounding error into 0.
         rows[heading] = (cells.astype(float) * scale).round(places) + 0.0
-        columns[heading] = st.column_config.NumberColumn(format=f"%,.{places}f{'%%' * (kind == 'percent')}")
+        columns[heading] = st.column_config.NumberColumn(
+            format=f"%,.{places}f{'%%' * (kind == 'percent')}", alignment="right"
+        )
     height: Any = "content" if len(rows) <= _MOST_ROWS_UNSCROLLED else 460
     st.dataframe(
         rows, hide_index=True, column_config=columns, height=height, placeholder="–", alt=table.title

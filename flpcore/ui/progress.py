@@ -15,7 +15,7 @@ from flpcore.ui.links import link
 from flpcore.ui.text import escape
 from flpcore.views.progress import convergence_figure, search_figures
 
-_EVERY_SECONDS = 1.0
+_EVERY_SECONDS, _CHART_SECONDS = 1.0, 4.0
 
 
 @st.fragment(run_every=_EVERY_SECONDS)
@@ -39,7 +39,10 @@ def show_progress(solve: Solve, key: str = "progress", until: Callable[[], objec
             solve.stop()
             st.rerun()
         if job:
-            show_search(solve.case, job.plan, list(job.history), job.seconds, key)
+            # A chart blinks whenever it changes, so it follows the search in longer steps than the figures.
+            drawn_until = job.seconds // _CHART_SECONDS * _CHART_SECONDS
+            history = [step for step in job.history if step.seconds <= drawn_until] or job.history[:1]
+            show_search(solve.case, job.plan, history, job.seconds, key)
         st.caption("The other pages work meanwhile, and the solve goes on if you refresh or close this tab.")
 
 
@@ -47,8 +50,8 @@ def show_search(case: Case, plan: Plan | None, history: Sequence[Progress], seco
     """The best value, how far it can be from the best possible, and how the two came together."""
     show_key_figures(search_figures(case, plan, seconds), case)
     if any(step.objective is not None for step in history):
-        figure = convergence_figure(case, history, seconds)
-        st.plotly_chart(figure, key=f"{key}.convergence", config=PLOTLY_CONFIG)
+        figure = convergence_figure(case, history)
+        st.plotly_chart(figure, key=f"{key}.convergence", config=PLOTLY_CONFIG, height=320)
 
 
 @st.fragment(run_every=_EVERY_SECONDS)

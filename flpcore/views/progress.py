@@ -45,9 +45,9 @@ def distance_text(plan: Plan) -> str | None:
     return "proven best" if plan.gap <= SMALLEST_GAP else f"at most {gap_text(plan.gap)}"
 
 
-def convergence_figure(case: Case, history: Sequence[Progress], seconds: float) -> go.Figure:
+def convergence_figure(case: Case, history: Sequence[Progress]) -> go.Figure:
     steps = [step for step in history if step.objective is not None]
-    times = [*(step.seconds for step in steps), max(seconds, steps[-1].seconds)]
+    times = [step.seconds for step in steps]
     series = (
         ("Best plan so far", [step.objective for step in steps], {"color": BLUE}),
         ("No plan can be better than", [step.bound for step in steps], {"color": ORANGE, "dash": "dash"}),
@@ -58,13 +58,11 @@ def convergence_figure(case: Case, history: Sequence[Progress], seconds: float) 
             figure.add_scatter(
                 name=name,
                 x=times,
-                y=[*values, values[-1]],
+                y=values,
                 mode="lines+markers",
                 line=line | {"shape": "hv"},
-                marker={
-                    "size": [7 * (now != before) for before, now in pairwise([None, *values, values[-1]])]
-                },
-                hovertext=[escape(objective_text(case, value)) for value in [*values, values[-1]]],
+                marker={"size": [7 * (now != before) for before, now in pairwise([None, *values])]},
+                hovertext=[escape(objective_text(case, value)) for value in values],
                 hoverinfo="text+name",
             )
     figure.update_xaxes(title="Seconds", rangemode="tozero")
@@ -72,6 +70,4 @@ def convergence_figure(case: Case, history: Sequence[Progress], seconds: float) 
     title = f"{measure.label} ({currency})" if currency and measure.format == "money" else measure.label
     figure.update_yaxes(title=escape(title), **number_axis(measure.format))
     legend = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "x": 0}
-    return figure.update_layout(
-        showlegend=True, legend=legend, margin={"l": 0, "r": 10, "t": 30, "b": 0}, height=300
-    )
+    return figure.update_layout(showlegend=True, legend=legend, margin={"l": 0, "r": 10, "t": 30, "b": 0})
