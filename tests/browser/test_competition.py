@@ -6,7 +6,7 @@ from tests.browser import steps
 def test_the_sample_shows_decisions_rivals_and_foresight(page):
     steps.open_sample(page, "competition")
     expect(page.locator(".st-key-sentences")).to_contain_text("Open Kraków (2027)")
-    expect(page.locator(".st-key-sentences")).to_contain_text("Close Lublin")
+    expect(page.locator(".st-key-sentences")).to_contain_text("close Lublin")
     expect(page.locator(".st-key-plan_map")).to_contain_text("Customer held by a rival")
     for tab, title in (
         ("Market share", "Who holds each customer"),

@@ -43,7 +43,7 @@ def _audit_sales(contest: Contest, flows: pd.DataFrame, is_open: Flags, capacity
     require(np.bincount(offers.demand[offer]) <= 1, "a customer buys from one site")
     require(quantity > 0, "quantities are positive")
     require_at_most(quantity, offers.units[offer], "a customer buys no more than its demand")
-    load = market.load(np.bincount(offer, quantity, len(running)))
+    load = market.load(np.bincount(offer, quantity, len(running)).astype(float))
     require_at_most(load, capacity, "a site sells within its capacity")
     if market.most_attractive:
         candidates = np.flatnonzero(running)

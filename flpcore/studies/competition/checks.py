@@ -91,7 +91,7 @@ def _unknown_attraction(case: Case, demands: pd.DataFrame) -> Iterator[Problem]:
     if case.table("lanes").empty or not case.setting("distance_decay"):
         return
     routes = lanes(case)
-    unknown = (routes.allowed & np.isnan(routes.distance) & np.isnan(given_attraction(case))).any(axis=0)
+    unknown = (routes.allowed & np.isnan(routes.distance) & np.isnan(given_attraction(case))).sum(axis=0) > 0
     customers = _customers_of(case, demands[unknown[demands["customer"], demands["period"]]])
     message = "Some lanes to {} have neither a distance nor an attraction, so their attraction counts as 0."
     remedy = "Give one of the two in the lanes table, or coordinates at both ends."

@@ -77,9 +77,7 @@ class Draft:
     def replanned(self, sites: Sequence[int], regard: float = 1.0) -> "Draft":
         """Another plan, with these sites planned anew in turn. Each weighs what it takes from others by `regard`."""
         draft = self._copy()
-        near = [
-            one for one in np.flatnonzero(self.market.overlap[list(sites)].any(axis=0)) if one not in sites
-        ]
+        near = self._neighbours(sites)
         for site in sites:
             draft.open[site, 1:] = False
             draft._sell_to_own(site)
@@ -98,8 +96,12 @@ class Draft:
             draft._sell_to_own(site)
         draft.sell([*paths, *paths])
         if self.market.most_attractive:
-            draft.sell(np.flatnonzero(self.market.overlap[list(paths)].any(axis=0)))
+            draft.sell(self._neighbours(list(paths)))
         return draft
+
+    def _neighbours(self, sites: Sequence[int]) -> list[int]:
+        sharing = np.flatnonzero(self.market.overlap[list(sites)].any(axis=0)).tolist()
+        return [site for site in sharing if site not in sites]
 
     def _copy(self) -> "Draft":
         draft = copy(self)

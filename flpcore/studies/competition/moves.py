@@ -46,7 +46,8 @@ def calmed(draft: Draft) -> Draft:
         ),
     )
     for simplify in simplifications:
-        other = Decisions(*simplify(plan.open, plan.capacity), plan.sold)
+        is_open, capacity = simplify(plan.open, plan.capacity)
+        other = Decisions(is_open, capacity, plan.sold)
         before, after = (np.sum(list(site_costs(market, one).values()), axis=(0, 2)) for one in (plan, other))
         take = (after <= before)[:, None]
         plan = Decisions(

@@ -6,6 +6,7 @@ the profit of any plan. Prices rise where a rule is broken and fall where it is 
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from flpcore.case.arrays import Floats
 from flpcore.studies.competition.draft import Draft
@@ -79,7 +80,7 @@ class Prices:
             paths.append(path)
         is_open, so_far = np.array([path.open for path in paths]), share[:-1].cumsum()
         passed = is_open[offers.site, offers.period] + so_far[self._last] - so_far
-        used = [
+        used: list[ArrayLike] = [
             np.bincount(offers.demand, share[:-1], len(of_demand)),
             passed if market.most_attractive else [],
             is_open.sum(axis=0),

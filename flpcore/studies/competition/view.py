@@ -16,7 +16,6 @@ from flpcore.views.common import (
     money,
     money_unit,
     name_by_id,
-    quantity_unit,
     when,
 )
 
@@ -34,7 +33,6 @@ _COSTS = {
 _SHARES = {"sold": "Ours", "unserved": "Won but not served", "rivals": "Rivals", "unreached": "Nobody's"}
 _PLANS = {"whole": "Whole horizon", "rolling": "Rolling"}
 _MOST_SITES_DRAWN = 12
-_DECISION_NOTE = "A decision is paid for when it is taken, and takes effect in the next period."
 
 
 def view(case: Case, plan: Plan) -> ResultView:
@@ -52,16 +50,20 @@ def _advice(case: Case, plan: Plan) -> Iterator[str]:
     changes, names = _named_changes(plan.tables["changes"]), name_by_id(case, "sites")
     if changes.empty:
         yield "Keep the sites as they are." if plan.sites["open"].any() else "No site is worth opening."
-    for verb in (*_VERBS.values(), "Reopen"):
+        return
+
+    def clause(verb: str) -> str:
         periods = changes[changes["verb"] == verb].groupby("site", sort=False)["period"].agg(list)
-        items = [
-            f"{names[site]} ({words.listing((when(plan, one) for one in own), 3)})"
+        dated = [
+            f"{names[site]} ({words.listing((when(plan, t) for t in own), 2)})"
             for site, own in periods.items()
         ]
-        if items:
-            yield f"{verb} {words.listing(items, 4)}."
-    if len(changes):
-        yield _DECISION_NOTE
+        return f"{verb.lower()} {words.listing(dated, 3)}"
+
+    for verbs in (("Open", "Close", "Reopen"), ("Expand", "Shrink")):
+        if text := "; ".join(clause(verb) for verb in verbs if (changes["verb"] == verb).any()):
+            yield f"{text[0].upper()}{text[1:]}."
+    yield "Dates are when to decide and pay. Each change takes effect a period later."
 
 
 def _named_changes(changes: pd.DataFrame) -> pd.DataFrame:
@@ -102,7 +104,7 @@ def _key_figures(plan: Plan) -> list[KeyFigure]:
     figures = [
         KeyFigure("Profit", plan.objective, help="Over all periods, not discounted."),
         KeyFigure("Revenue", summary["revenue"], help="Over all periods."),
-        KeyFigure("Market share", summary["market_share"], "percent", "Units sold over all demand."),
+        KeyFigure("Market share overall", summary["market_share"], "percent", "Units sold over all demand."),
         KeyFigure("Sites open at the end", at_end, "whole"),
     ]
     if "foresight_value" in summary:
@@ -117,7 +119,7 @@ def _change_table(case: Case, plan: Plan, title: str, changes: pd.DataFrame) -> 
         "Decide in": changes["period"].map(labels),
         "Decision": _named_changes(changes)["verb"],
         "Site": changes["site"].map(name_by_id(case, "sites")),
-        "By": changes["units"],
+        "By how much": changes["units"],
         "Cost": changes["cost"],
         "In effect from": (changes["period"] + 1).map(labels),
     }
@@ -174,9 +176,7 @@ def _market(case: Case, plan: Plan) -> Iterator[Chart | Table]:
         "Demand": holders["demand"],
         "We sell": holders["sold"],
     }
-    yield Table(
-        "Who holds each customer", pd.DataFrame(rows), note=f"Quantities are in {quantity_unit(case)}."
-    )
+    yield Table("Who holds each customer", pd.DataFrame(rows))
 
 
 def _profit(case: Case, plan: Plan) -> Iterator[Chart | Table]:

@@ -16,7 +16,7 @@ def require_possible(case: Case, supply: Supply) -> None:
     """All figures are yearly."""
     demand, may_open = supply.orders.demand[:, None], ~supply.forced_closed
     capacity = np.where(may_open, supply.capacity, 0.0)[:, None]
-    reached = supply.usable.any(axis=0)[:, None]
+    reached = supply.usable.sum(axis=0)[:, None] > 0
     largest = np.where(supply.usable, capacity, 0.0).max(axis=0)[:, None]
     total = demand.sum(axis=0)
     reasons = [

@@ -68,7 +68,7 @@ def each_to_least(supply: Supply, open_sites: Flags, measure: Floats) -> Network
 def completed(supply: Supply, network: Network) -> Network:
     """Another case's network under this one's rules. A customer without a usable site takes its cheapest."""
     is_open = (network.open | supply.forced_open) & ~supply.forced_closed
-    stays = at_own_site(network, 1.0 * (supply.usable & is_open[:, None])) > 0
+    stays = at_own_site(network, (supply.usable & is_open[:, None]).astype(float)) > 0
     cheapest = each_to_least(supply, is_open, supply.lane_cost)
     return Network(is_open, np.where(stays, network.site_of, cheapest.site_of))
 

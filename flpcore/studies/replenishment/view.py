@@ -82,9 +82,15 @@ def _key_figures(case: Case, plan: Plan) -> list[KeyFigure]:
     return [*figures, KeyFigure("Inventory cost a year", summary["inventory_cost"], help=same)]
 
 
+def _network_labels(plan: Plan) -> dict[str, str]:
+    """A network that breaks capacities can look cheaper than the plan, so its name says so."""
+    overloaded = plan.tables["networks"].query("overload > 0")["network"]
+    return _NETWORKS | {name: f"{_NETWORKS[name]} (over capacity)" for name in overloaded}
+
+
 def _comparison(case: Case, plan: Plan) -> Iterator[Chart | Table | Note]:
     networks = plan.tables["networks"].set_index("network")
-    shown = networks.rename(index=_NETWORKS)
+    shown = networks.rename(index=_network_labels(plan))
     costs = shown[list(_COSTS)].rename(columns=_COSTS)
     yield Chart("Running cost a year", "stacked", costs.loc[:, costs.any()], "", money_unit(case))
     amounts = {
@@ -128,7 +134,7 @@ def _against_nearest(case: Case, networks: pd.DataFrame) -> str:
 def _years_ahead(case: Case, plan: Plan) -> Iterator[Chart | Table]:
     outlook, unit = plan.tables["outlook"].set_index("year"), money_unit(case)
     growth = f"Costs grow by {words.percent(case.setting('cost_growth'))} a year. Nothing here is discounted."
-    running = outlook.filter(list(_NETWORKS)).rename(columns=_NETWORKS)
+    running = outlook.filter(list(_NETWORKS)).rename(columns=_network_labels(plan))
     yield Chart("Running cost by year", "lines", running, "Years from now", unit, note=growth)
     if "savings" in outlook:
         delay = {
@@ -138,7 +144,7 @@ def _years_ahead(case: Case, plan: Plan) -> Iterator[Chart | Table]:
         yield Chart(
             "The cost of putting the decision off", "stacked", pd.DataFrame(delay), "Years of delay", unit
         )
-    amounts = _NETWORKS | {
+    amounts = _network_labels(plan) | {
         "savings": "Savings",
         "cumulative_savings": "Savings so far",
         "investment": "Investment if made then",

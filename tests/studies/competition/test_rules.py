@@ -50,7 +50,7 @@ def test_a_site_closes_and_reopens_with_its_capacity():
     assert plan.sites["open"].tolist() == [True, False, False, True]
     assert plan.sites["capacity"].tolist() == [10] * 4
     assert plan.sites["profit"].tolist() == [65, 0, -15, 70]
-    assert "Reopen S (period 3)." in view(case, plan).sentences
+    assert "Close S (period 1); reopen S (period 3)." in view(case, plan).sentences
 
 
 def test_a_new_rival_takes_customers():
