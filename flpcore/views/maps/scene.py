@@ -129,6 +129,9 @@ def _plan_sites(case: Case, plan: Plan, rows: pd.DataFrame, period: int) -> pd.D
         rows[rows["period"] == t].set_index("site").reindex(sites.index) for t in (period, period - 1)
     )
     existing = arrays.texts(case, "sites", "status") == "existing"
+    if "owner" in now:
+        # Another company's site is not ours until it is bought, so it cannot have closed.
+        existing &= now["owner"].isna().to_numpy()
     is_open = now["open"].eq(True).to_numpy()
     was_open = before["open"].eq(True).to_numpy() if period > 1 else existing
     ever_open = existing | sites.index.isin(rows.loc[rows["open"] & (rows["period"] < period), "site"])
