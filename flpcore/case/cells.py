@@ -16,6 +16,10 @@ CELL_ERROR = re.compile(r"#(N/A|NV|N/D|DIV/0!|[A-Z¡¿_]{3,14}[!?])|Err:\d{3}|#{
 _NUMBER = r"[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]{1,3})?|inf|infinity)"
 _FLAGS = dict.fromkeys(("true", "yes", "y", "1"), 1.0) | dict.fromkeys(("false", "no", "n", "0"), 0.0)
 
+_WRITE_AS = {
+    "lat": "Write degrees, such as 48.85 or 48°51'N.",
+    "lon": "Write degrees, such as -3.7 or 3°42'W.",
+}
 _HINTS = {
     "lat": " Are latitude and longitude swapped? For plane coordinates, use x and y.",
     "lon": " Is its decimal mark missing, or is it swapped with another column? For plane coordinates, use x and y.",
@@ -69,7 +73,11 @@ def _numbers(cells: pd.Series, field: Field) -> tuple[pd.Series, list[Fault]]:
         given &= numbers != np.inf
         numbers = numbers.where(given)
     faults += [
-        (given & numbers.isna(), "is not a number", "Write a plain number, such as 1250.5."),
+        (
+            given & numbers.isna(),
+            "is not a number",
+            _WRITE_AS.get(field.name, "Write a plain number, such as 1250.5."),
+        ),
         (
             numbers.abs() >= LARGEST,
             "is too large",

@@ -73,6 +73,10 @@ class Block:
             "lat" in meant or {"x", "y"} <= meant or any(read_pair(cell) for cells in pairs for cell in cells)
         )
 
+    @property
+    def has_figures_for_headers(self) -> bool:
+        return _figures([header for header in self.written if header]) > 0
+
     def letter(self, column: int) -> str:
         return column_letter(int(self.places[column]))
 
@@ -275,5 +279,5 @@ def _holds_units(row: list[str], following: list[str]) -> bool:
         plain
         and over_numbers
         and not labelled
-        and 2 * sum(map(_says_much, over_numbers)) >= len(over_numbers)
+        and 2 * sum(text == "-" or _says_much(text) for text in over_numbers) >= len(over_numbers)
     )

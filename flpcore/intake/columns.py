@@ -8,13 +8,13 @@ from functools import lru_cache
 from typing import Any
 
 from flpcore.case.cells import CELL_ERROR
-from flpcore.case.periods import moment
+from flpcore.case.periods import Moment, moment
 from flpcore.case.schema import TABLES, Field
 from flpcore.intake.blocks import Block
-from flpcore.intake.degrees import read_angle, read_pair
+from flpcore.intake.degrees import fraction_in, read_angle, read_pair
 from flpcore.intake.numbers import mostly_numbers, read_number
 from flpcore.intake.sheet import text_of
-from flpcore.intake.vocabulary import concepts, squash, value_means
+from flpcore.intake.vocabulary import concepts, says, squash, value_means
 
 _CUSTOMER = (
     "customer",
@@ -68,10 +68,16 @@ class Matches:
     by_period: dict[str, list[tuple[int, str]]] = field(default_factory=dict)
     # Headers that name a column which their values do not bear out.
     doubted: dict[int, str] = field(default_factory=dict)
+    # Minutes and seconds in columns of their own: the axis, and their number to a degree.
+    fractions: dict[int, tuple[str, int]] = field(default_factory=dict)
 
     @property
     def used(self) -> set[int]:
-        return {*self.fields.values(), *(column for pairs in self.by_period.values() for column, _ in pairs)}
+        return {
+            *self.fields.values(),
+            *self.fractions,
+            *(column for pairs in self.by_period.values() for column, _ in pairs),
+        }
 
 
 def fields_of(table: str) -> dict[str, Field]:
@@ -137,7 +143,7 @@ def _candidates(block: Block, table: str) -> list[tuple[tuple[int, ...], str, in
             if squash(header) == squash(name) and name not in (YEAR.name, COORDINATES.name):
                 found.append(((0, header != name, 0, 0), name, column))
             for tier, concept in enumerate(meanings):
-                if concept in meant:
+                if concept in meant and (name != "name" or concept != "location" or says(header, "places")):
                     # A status or a pair of coordinates is proven by its values, so it has first pick.
                     turn = {"status": 1, "force": 1, COORDINATES.name: 1, key: 2, YEAR.name: 4}.get(name, 3)
                     last_resort = name == key and concept in (
@@ -160,6 +166,8 @@ def _complete(block: Block, table: str, matches: Matches, barred: set[str]) -> N
     if lacks_capacity and "max_capacity" in fields and "max_capacity" not in block.written:
         fields["capacity"] = fields.pop("max_capacity")
     if "lat" in fields and "lon" in fields:
+        parts = {c: fraction_in(header) for c, header in enumerate(block.written) if c not in matches.used}
+        matches.fractions.update({column: part for column, part in parts.items() if part})
         fields.pop(COORDINATES.name, None)
     for column, name in list(matches.doubted.items()):
         if name in fields or name in matches.by_period or column in matches.used:
@@ -233,7 +241,7 @@ def period_header(header: str) -> tuple[str, str] | None:
     """The meaning ('' for none) and the period of a header such as '2027' or 'Demand Q1 2027'."""
     if len(header) > 80:
         return None
-    bare = re.sub(r"\s*[(\[][^\d]*(000s?)?[)\]]$", "", header)
+    bare = _without_remarks(header)
     if moment(bare) or moment(bare, day_first=False):
         return "", bare
     cuts = [
@@ -245,6 +253,26 @@ def period_header(header: str) -> tuple[str, str] | None:
         if meant and moment(label):
             return min(meant, key=lambda concept: (concept == "force", meant[concept])), label
     return None
+
+
+def _without_remarks(header: str) -> str:
+    return re.sub(
+        r"(?i)\s*[(\[]\D*(000s?)?[)\]]$|\b(actuals?|plan|budget|est|ist|real)\b\.?", "", header
+    ).strip()
+
+
+def _without_subtotals(pairs: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """A year's or quarter's column beside its own months is their sum."""
+    moments = [moment(label) for _, label in pairs]
+    finer = {"year": ("quarter", "month"), "quarter": ("month",)}
+    covered = {(found.grain, found.year, found.month) for found in moments if found}
+
+    def is_sum(found: Moment | None) -> bool:
+        return bool(
+            found and any((g, found.year, found.month) in covered for g in finer.get(found.grain, ()))
+        )
+
+    return [pair for pair, found in zip(pairs, moments, strict=True) if not is_sum(found)]
 
 
 def _period_columns(block: Block, table: str) -> dict[str, list[tuple[int, str]]]:
@@ -265,11 +293,13 @@ def _period_columns(block: Block, table: str) -> dict[str, list[tuple[int, str]]
             and (not sample or mostly_numbers(sample))
         ):
             # 'Weight 2027' and 'Volume 2027' are two series.
-            found[name, squash(header.replace(label, "")) if meaning else ""].append((column, label))
+            found[name, squash(_without_remarks(header).replace(label, "")) if meaning else ""].append(
+                (column, label)
+            )
     series: dict[str, list[tuple[int, str]]] = {}
     plain = {concept for header in block.written for concept in concepts(header)}
     for (name, _), pairs in sorted(found.items(), key=lambda item: -len(item[1])):
         lone_year = name not in plain and len(pairs[0][1]) >= 4
         if len(pairs) > 1 or lone_year:
-            series.setdefault(name, pairs)
+            series.setdefault(name, _without_subtotals(pairs))
     return series

@@ -46,3 +46,21 @@ def read_pair(cell: Any, lon_first: bool = False) -> tuple[float, float] | None:
             if north is not None and east is not None:
                 return north, east
     return None
+
+
+def in_english(text: str, header: str) -> str:
+    """With O as east or west, where the header's language tells."""
+    side = (
+        "E" if re.search("(?i)l(ä|ae)nge", header) else "W" if re.search(r"(?i)longitud\b", header) else "O"
+    )
+    return text.upper().replace("O", side)
+
+
+def is_negative_side(header: str) -> bool:
+    return bool(re.search(r"\(°? ?[SW]\)|° ?[SW]$|(?i:\b(south|west)\b)", header))
+
+
+def fraction_in(header: str) -> tuple[str, int] | None:
+    """The axis, and the parts to a degree, of a header such as 'Lat min'."""
+    match = re.fullmatch(r"(lat|lon)[a-z]*?[\W_]*(min|sec)[a-z]*\W*", header.lower())
+    return match and (match[1], 60 if match[2] == "min" else 3600)

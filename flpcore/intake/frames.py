@@ -10,13 +10,14 @@ import pandas as pd
 from flpcore import words
 from flpcore.case import keys
 from flpcore.case.periods import horizon, moment
-from flpcore.case.raw import HEADER, RawTable
+from flpcore.case.raw import HEADER, MOST_OF_A_KIND, RawTable
 from flpcore.case.schema import TABLES
 from flpcore.intake import roles
 from flpcore.intake.blocks import Block
 from flpcore.intake.columns import COORDINATES, OVER_TIME, YEAR, fields_of
 from flpcore.intake.degrees import read_pair
 from flpcore.intake.matrices import Edge, Ids, Matrix
+from flpcore.intake.numbers import read_number
 from flpcore.intake.parts import Part
 from flpcore.intake.rows import is_total
 from flpcore.intake.sheet import Cells, text_of
@@ -49,6 +50,8 @@ def part_pieces(part: Part, period: str | None, reader: ValueReader) -> Iterator
         header = headers.pop(COORDINATES.name)
         columns |= _split_pairs(columns.pop(COORDINATES.name), header)
         headers |= {"lat": header, "lon": header}
+    for column, (axis, to_a_degree) in part.matches.fractions.items():
+        columns[axis] = _with_fraction(part, columns[axis], column, to_a_degree, reader)
     if YEAR.name in columns:
         columns["period"] = _with_years(columns["period"], columns.pop(YEAR.name), headers["period"])
     if period:
@@ -77,6 +80,24 @@ def _split_pairs(cells: Cells, header: str) -> dict[str, Cells]:
     pairs = [(cell and read_pair(cell, lon_first)) or (cell, cell) for cell in cells]
     lat, lon = np.array(pairs, dtype=object).reshape(-1, 2).T
     return {"lat": lat, "lon": lon}
+
+
+def _with_fraction(
+    part: Part, degrees: np.ndarray, column: int, to_a_degree: int, reader: ValueReader
+) -> np.ndarray:
+    block, header = part.block, part.block.headers[column]
+    numbers = [read_number(cell or 0.0) for cell in block.column(column)]
+    fractions = np.array([min(number[:2]) if number else np.nan for number in numbers])
+    for row in block.rows[~((fractions >= 0) & (fractions < 60))][:MOST_OF_A_KIND]:
+        reader.findings.error(
+            "The cell is not a number from 0 to below 60.", "Mend it.", part.table, int(row) + 1, header
+        )
+    reader.findings.note(f"{block.label}: '{header}' was added to the degrees.")
+    return (
+        degrees
+        if degrees.dtype == object
+        else degrees + np.copysign(np.nan_to_num(fractions) / to_a_degree, degrees)
+    )
 
 
 def _with_years(periods: Cells, years: Cells, header: str) -> Cells:

@@ -103,7 +103,11 @@ def _edge(labels: dict[int, str], table: str, known: Ids, choices: Choices) -> E
             margins[chosen[squash(label)]] = at
         elif name := next((name for name in _MARGINS[other] if name in concepts(label, loosely=False)), None):
             margins.setdefault(name, at)
-        elif is_total(label) or {"name", f"{table[:-1]}_name"} & set(concepts(label, loosely=False)):
+        elif (
+            (label in known[other] and known[table])
+            or is_total(label)
+            or {"name", f"{table[:-1]}_name"} & set(concepts(label, loosely=False))
+        ):
             left_out.append(label)
         else:
             ids[at] = label

@@ -8,7 +8,7 @@ from flpcore import words
 from flpcore.case.schema import TABLES
 from flpcore.intake import roles
 from flpcore.intake.blocks import Block
-from flpcore.intake.columns import Matches, fields_of, find_header, match_columns
+from flpcore.intake.columns import Matches, fields_of, find_header, match_columns, period_header
 from flpcore.intake.findings import Choices, Findings
 from flpcore.intake.layout import Layout
 from flpcore.intake.matrices import has_periods_down
@@ -152,7 +152,7 @@ def _settle_axes(parts: list[Part], choices: Choices, findings: Findings) -> Non
         for part in planar:
             part.matches.fields.update({_AXES[axis]: part.matches.fields.pop(axis) for axis in _AXES})
         findings.note("X and Y were taken for longitude and latitude, since their values look like degrees.")
-    elif fine and not square:
+    elif fine and not square and np.mean(np.round(every, 2) != every) > 0.5:
         remedy = "If they are degrees, head them lon and lat, or choose that on the Data page (--column)."
         findings.warn(
             "x and y were read as plane coordinates, but look like degrees.",
@@ -179,6 +179,9 @@ def explain(part: Part, choices: Choices, findings: Findings) -> None:
         else "",
     ]
     findings.note(" ".join(filter(None, sentences)))
+    if block.has_figures_for_headers and not any(map(concepts, block.written)) and not matches.by_period:
+        message = f"{block.label} has no headers: its first row holds {words.listing(block.written, 4)}."
+        findings.error(message, "Add a row above it that names the columns.", part.table, block.top + 1)
     chosen = choices.columns_of(part.table)
     for column in spare:
         _question_spare(part, column, chosen, findings)
@@ -204,13 +207,33 @@ def _question_spare(part: Part, column: int, chosen: dict[str, str], findings: F
         findings.warn(
             message, f"Mend them if it is that column (--column {part.table}.{name}=HEADER).", *place
         )
-    elif part.table in ("sites", "site_products") and not meant & {*fields, *chosen} and not is_total(header):
+    elif (
+        part.table in ("sites", "site_products")
+        and not meant & {*chosen, *(() if period_header(header) else fields)}
+        and not is_total(header)
+    ):
         costly = meant & _MATTERS or ("cost" in header.lower() and not _MATTERS - {"capacity"} & set(fields))
         if costly and mostly_numbers(block.sample(column)):
             remedy = (
                 "If it should count, choose its meaning on the Data page (--column), or add it to the sites."
             )
             findings.warn(f"'{header}' in {block.label} is not used in the plan.", remedy, *place)
+
+
+def check_demand(parts: list[Part], findings: Findings) -> None:
+    if any("demand" in {*part.matches.fields, *part.matches.by_period} for part in parts):
+        return
+    for part in parts:
+        figures = [
+            f"'{part.block.headers[c]}'"
+            for c in part.spare
+            if part.block.written[c] and mostly_numbers(part.block.sample(c))
+        ]
+        if part.table == "customers" and figures:
+            message = f"No column was recognised as demand; it may be {words.listing(figures, joiner='or')}."
+            findings.warn(
+                message, "Choose it on the Data page (--column customers.demand=HEADER).", "customers"
+            )
 
 
 def check_times(parts: list[Part], findings: Findings) -> None:

@@ -171,6 +171,8 @@ def _tables(layout: Layout, found: list[Part], reader: ValueReader) -> dict[str,
         periods_down_piece(block, reader) for block in layout.having("demand") if has_periods_down(block)
     ]
     parts.check_times(found, findings)
+    if not layout.having("demand", *roles.MATRICES):
+        parts.check_demand(found, findings)
     known = layout.ids() if layout.having(*roles.MATRICES) else {}
     for block in layout.having(*roles.MATRICES):
         measure = roles.MATRICES[layout.roles[block]]

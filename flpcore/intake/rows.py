@@ -15,7 +15,7 @@ from flpcore.intake.numbers import read_number
 from flpcore.intake.sheet import Cells, text_of
 from flpcore.intake.vocabulary import concepts, squash, tokens, word_set
 
-_MAY_BE_TOTAL = re.compile(r"(?i)tot|sum|som|gesamt|overall|计")
+_MAY_BE_TOTAL = re.compile(r"(?i)tot|sum|som|gesamt|overall|计|average|promedio|moyenne|durchschnitt|平均")
 _REMARK = re.compile(
     r"(?i)[#*]|//|(sources?|notes?|notas?|fuente|fonte|quelle|hinweis|nb)\b|注|备注|来源|.*:( |$)"
 )

@@ -27,10 +27,10 @@ def settings_table(block: Block, reader: ValueReader) -> RawTable:
                 Column(block.sheet, "settings", header, SETTINGS[name], cells, np.array([row]))
             )[0]
         # A line of text with nothing beside it is a heading.
-        if name or cell != "":
+        if name or cell != "" or len(block.places) == 1:
             rows.append(row)
             names.append(name or written or "(empty)")
-            values.append(cell)
+            values.append(text_of(cell) if pd.notna(cell) else None)
     reader.findings.note(f"{block.label}: read as settings.")
     return RawTable(pd.DataFrame({"name": names, "value": values}, index=rows, dtype=object))
 

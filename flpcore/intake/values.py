@@ -11,7 +11,7 @@ import pandas as pd
 from flpcore import words
 from flpcore.case.schema import Field
 from flpcore.intake.columns import choice_in
-from flpcore.intake.degrees import read_angle
+from flpcore.intake.degrees import in_english, is_negative_side, read_angle
 from flpcore.intake.findings import Choices, Findings
 from flpcore.intake.numbers import Number, header_power, read_number
 from flpcore.intake.sheet import Cells, Sheet, text_of
@@ -79,7 +79,7 @@ class ValueReader:
         self._rescale(column, values, numbers)
         left = {}
         for at in np.flatnonzero(np.isnan(values)):
-            value = _in_words(distinct[at], column.declared)
+            value = _in_words(distinct[at], column.declared, column.header)
             if value is None:
                 left[at] = distinct[at]
             else:
@@ -106,7 +106,7 @@ class ValueReader:
         """The decimal mark of a column that holds only the likes of 1,234."""
         declared, written = column.declared, "," if "," in cell else "."
         small = declared.kind == "fraction" or declared.name in ("lat", "lon") or "factor" in declared.name
-        if small or number.unit == "%":
+        if small or number.unit == "%" or (declared.name in ("x", "y") and written == "."):
             return written
         elsewhere = self._proven[column.sheet.separator]
         if written == "." and column.sheet.separator == "," and "," not in elsewhere and not contradictory:
@@ -141,6 +141,9 @@ class ValueReader:
             unscaled = [bool(number and not number.scaled) for number in numbers]
             values[unscaled] = _shifted(values[unscaled], power)
             self.findings.note(f"{where} was multiplied by {10**power:,}, as its header says.")
+        if name in ("lat", "lon") and is_negative_side(header) and (values > 0).any():
+            values[values > 0] *= -1
+            self.findings.note(f"{where} was made negative, as its header says.")
         if "%" in header or "percent" in header.lower():
             self._from_percent(column, values, [bool(number and number.unit != "%") for number in numbers])
         elif name == "growth" and np.nanmax(np.abs(values), initial=0) >= 1 and "%" not in units:
@@ -199,7 +202,7 @@ def _shifted(values: np.ndarray, power: int) -> list[float]:
     return [float(Decimal(repr(value)).scaleb(power)) for value in values.tolist()]
 
 
-def _in_words(cell: object, declared: Field) -> float | None:
+def _in_words(cell: object, declared: Field, header: str) -> float | None:
     text = text_of(cell)
     unlimited = declared.default == math.inf or (
         declared.default is None and declared.name.startswith("max_")
@@ -207,7 +210,7 @@ def _in_words(cell: object, declared: Field) -> float | None:
     if not text or (unlimited and value_means(text, "unlimited")):
         return math.nan
     if declared.name in ("lat", "lon"):
-        return read_angle(text, declared.name)
+        return read_angle(in_english(text, header), declared.name)
     # An accountant's dash is zero, but among capacities and distances it could as well mean no figure.
     if text.strip("$€£ ") in ("-", "–", "—") and (declared.default == 0 or declared.name == "demand"):
         return 0.0

@@ -146,7 +146,7 @@ def _trimmings(parts: list[str]) -> Iterable[list[str]]:
         p for p in kept[-1:] if (len(p) == 1 and p.isascii()) or p not in times
     ]
     yield kept
-    measures = word_set("units", "miles", "kilometres")
+    measures = word_set("units", "miles", "kilometres") | {"north", "south", "east", "west"}
     kept = [part for part in kept if part not in measures] or kept
     if per_unit:
         yield ["unit", *kept]
@@ -173,6 +173,11 @@ def _trimmings(parts: list[str]) -> Iterable[list[str]]:
     ):
         if joined.startswith(prefix):
             yield [joined.removeprefix(prefix)]
+    yield from (
+        [end]
+        for end in ("menge", "bedarf", "kapazitat", "fixkosten")
+        if joined.endswith(end) and not joined.startswith("min")
+    )
 
 
 def exact_table(name: str) -> str | None:

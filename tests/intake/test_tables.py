@@ -158,6 +158,7 @@ def test_two_tables_on_one_sheet(text):
         "Customer,Demand 2028,Demand 2027\nA,2,1\nB,4,0\n",
         "Customer,Demand,\n,2027,2028\nA,1,2\nB,0,4\n",
         "Client;Année;Quantité\nA;2027;1\nA;2028;2\nB;2028;4\n",
+        "Customer,Demand 2027 (actual),Demand 2028 (plan)\nA,1,2\nB,0,4\n",
         "Year,A,B\n2027,1,0\n2028,2,4\n",
     ],
 )
@@ -165,6 +166,22 @@ def test_demand_in_any_layout(text):
     case = case_of({"customers.csv": CUSTOMERS, "x.csv": text})
     assert case.period_labels == ("2027", "2028")
     assert demand_and_price(case)[0].tolist() == [[1, 2], [0, 4], [0, 0]]
+
+
+def test_a_quarter_beside_its_months_is_their_sum():
+    assert case_of({"c.csv": "Customer,Jan,Feb,Mar,Q1\nA,1,2,3,6\n"}).period_labels == ("Jan", "Feb", "Mar")
+
+
+def test_a_table_without_headers_loses_no_row():
+    assert "has no headers" in errors({"customers.csv": "A,48.8,2.3,5\nB,45.7,4.8,6\n"})[0].message
+
+
+def test_columns_that_may_matter_are_not_passed_over_in_silence():
+    files = {
+        "customers.csv": "id,Crates\nA,5\n",
+        "sites.csv": "id,Cost,Capacity 2027,Capacity 2028\nS,1,2,3\n",
+    }
+    assert all(f"'{header}'" in warnings(case_of(files)) for header in ("Crates", "Cost", "Capacity 2028"))
 
 
 def test_a_sheet_a_year():
@@ -199,6 +216,7 @@ def test_duplicates_are_summed_on_request_and_revenue_is_kept():
     ("name", "text", "measure"),
     [
         ("distances.csv", ",A,B,C\nS,1,2,3\nT,4,5,6\n", "distance"),
+        ("all distances.csv", "from,A,B,C,S,T\nA,0,9,9,9,9\nS,1,2,3,0,9\nT,4,5,6,9,0\n", "distance"),
         ("m.csv", "km,S,T\nA,1,4\nB,2,5\nC,3,6\n", "distance"),
         ("Transport costs.csv", "Site,A,B,C,Total\nS,1,2,3,6\nT,4,5,6,15\n", "unit_cost"),
     ],

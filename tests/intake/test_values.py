@@ -161,6 +161,21 @@ def test_coordinates_in_one_cell(text):
     assert read_pair(text) == pytest.approx((48.85, 2.35))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,Lat deg,Lat min,Lon deg,Lon min\nA,-23,30,-46,45\n",
+        "id,Latitude (S),Longitude West\nA,23.5,46.75\n",
+        "id,Latitud,Longitud\nA,23°30'S,46°45'O\n",
+        "id,lat,lon\n,-,-\nA,-23.5,-46.75\n",
+    ],
+)
+def test_what_headers_and_other_columns_say_of_coordinates(text):
+    assert case_of({"customers.csv": text}).table("customers")[["lat", "lon"]].to_numpy().tolist() == [
+        [-23.5, -46.75]
+    ]
+
+
 def test_doubtful_coordinates():
     (problem,) = errors({"customers.csv": "id,lat,lon\nA,-121.4,38.5\n"})
     assert "swapped" in problem.remedy
