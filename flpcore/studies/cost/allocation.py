@@ -11,6 +11,7 @@ from flpcore.case.arrays import Floats, Ints
 from flpcore.solver import highs
 from flpcore.studies.cost.accounts import Accounts
 from flpcore.studies.cost.network import Network, at_size, totals
+from flpcore.studies.cost.rounding import rounded
 from flpcore.studies.cost.scaling import unit_for
 
 _TOLERANCE = 1e-9
@@ -41,9 +42,9 @@ class Allocation:
 
 
 def allocate(
-    network: Network, size: Ints, seconds: float, gap: float = 0.0, cutoff: float = np.inf
+    network: Network, size: Ints, seconds: float, gap: float | None = None, cutoff: float = np.inf
 ) -> Allocation:
-    """Whole deliveries, which can take long, are sought to within `gap`, and only if they could beat `cutoff`."""
+    """Whole deliveries are sought only if they could beat `cutoff`: by rounding, then to any `gap` by the solver."""
     deadline, routes = time.monotonic() + seconds, network.routes
     live = np.flatnonzero(network.usable & (at_size(network.capacity, size)[routes.site, routes.period] > 0))
     program, unit = _program(network, size, live)
@@ -59,9 +60,14 @@ def allocate(
     accounts, prices = accounts_of(split.values), unit * split.duals[: len(network.orders.load)]
     if not network.single_source or np.isin(accounts.share, (0, 1)).all():
         return Allocation(accounts, accounts.cost, prices)
-    floor, best = accounts.cost, None
-    site_cost = floor / unit - program.cost @ split.values
-    for narrowed in _narrowed(program, split.values, split.duals) if floor < cutoff else ():
+    if accounts.cost >= cutoff:
+        return Allocation(None, accounts.cost, prices)
+    found = Allocation(rounded(accounts, live, deadline), accounts.cost, prices)
+    if gap is None or found.within(gap):
+        return found
+    cutoff = min(cutoff, found.accounts.cost if found.accounts else np.inf)
+    site_cost = accounts.cost / unit - program.cost @ split.values
+    for narrowed in _narrowed(program, split.values, split.duals):
         whole = highs.solve(
             replace(narrowed, integer=np.ones_like(program.integer), offset=site_cost),
             deadline - time.monotonic(),
@@ -69,14 +75,14 @@ def allocate(
             objective_bound=cutoff / unit,
             mip_feasibility_tolerance=10 * _TOLERANCE,
         )
+        if whole.values is not None and (better := accounts_of(whole.values.round())).cost < cutoff:
+            found, cutoff = replace(found, accounts=better), better.cost
         if narrowed is program:
             proven = np.inf if whole.status == "infeasible" else unit * (whole.bound or -np.inf)
-            floor = max(floor, min(proven, cutoff))
-        if whole.values is not None:
-            best = accounts_of(whole.values.round())
-        if whole.status != "infeasible":
+            found = replace(found, floor=max(found.floor, min(proven, cutoff)))
+        if found.within(gap) or time.monotonic() > deadline:
             break
-    return Allocation(best, floor, prices)
+    return found
 
 
 def _narrowed(program: highs.Program, values: Floats, duals: Floats) -> Iterator[highs.Program]:

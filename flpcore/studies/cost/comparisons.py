@@ -42,7 +42,7 @@ class Comparisons:
             self._today = figures | {"proven": served.within(self._main.gap)}
             self._main.offer(today)
         elif served.impossible:
-            closest = allocate(least_shortfall(network), size, seconds)
+            closest = allocate(least_shortfall(network), size, seconds, 0.0)
             unserved = closest.accounts and float(closest.accounts.unserved.sum())
             self._today = {"cost": None, "co2": None, "unserved": unserved, "proven": closest.within(0.0)}
 

@@ -20,7 +20,7 @@ _ROUNDS, _MOST_PASSES, _WORTHWHILE = 60, 4, 0.25
 # Turns start at this length or at what the root took, and grow. The engine with the weaker bound gets a share of one.
 _FIRST_TURN, _GROWTH, _TRAILING_SHARE = 0.5, 2.0, 0.25
 # Up to this many routes, the model gets a turn when the decomposition has had its time and not finished.
-_SMALL, _SECONDS, _SECONDS_A_ROUTE = 10_000, 3.0, 0.005
+_SMALL, _SECONDS, _SECONDS_A_ROUTE = 10_000, 3.0, 0.015
 # Roughly what it takes to build the model and hand it over, and the size from which that takes gigabytes.
 _ROUTES_A_SECOND, _TOO_LARGE = 20_000, 400_000
 _CARBON_SHARE = 0.6
@@ -65,6 +65,10 @@ class Method:
             fair = time.monotonic() + _SECONDS + _SECONDS_A_ROUTE * self._routes
             self.decompose(min(fair, share_of(deadline, 0.5)))
             self.solve_model(deadline if self._exhausted() else share_of(deadline, 0.5))
+        if self.search.network.single_source and self._routes > _SMALL:
+            self.decompose(share_of(deadline, 0.5))
+            if self.search.best and not self.search.proven:
+                self.search.settle(self.search.best.size, share_of(deadline, 0.5))
         self.decompose(deadline)
         self.solve_model(deadline)
 

@@ -21,7 +21,7 @@ from flpcore.studies.cost.scaling import unit_for
 from flpcore.studies.shared import site_sizes
 
 FORMULATIONS = ("changes", "changes+", "transitions", "transitions+")
-# The fastest in benchmarks/cost_formulations.py.
+# Where the fast method needs the model: the fastest of the four in benchmarks/cost_formulations.py.
 AUTO = "transitions+"
 # Rows that tie one order to one site tighten the bound, but past this many they slow the solver more than they help.
 MOST_LINKS = 30_000

@@ -13,8 +13,6 @@ from flpcore.studies.cost.allocation import Allocation, allocate
 from flpcore.studies.cost.network import Network
 from flpcore.studies.cost.start import first_schedules, trimmed
 
-# Single sourcing makes even the deliveries hard to prove, and a trial need not be.
-_TRIAL_GAP, _TRIAL_SECONDS = 0.005, 1.0
 # A step under way is worth finishing, even past the end of its turn.
 _FINISHING_SECONDS = 3.0
 # Searches stop a little inside the gap, so that rounding cannot leave the evaluated plan outside.
@@ -85,15 +83,17 @@ class Search:
         """Work out the deliveries, and keep the plan if it is the cheapest yet. A repeat gives just its floor."""
         if self.has_tried(size):
             return Allocation(floor=self._floors[size.tobytes()])
-        if self.network.single_source and self.best:
-            deadline = min(deadline, time.monotonic() + _TRIAL_SECONDS)
-        return self._allocate(size, deadline, _TRIAL_GAP)
+        # Rounding to whole deliveries loses about as much on any schedule, so it is kept for those that promise more.
+        own = self._floors.get(self.best.size.tobytes(), self.cost) if self.best else np.inf
+        return self._allocate(size, deadline, None, (own + self.cost) / 2)
 
     def settle(self, size: Ints, deadline: float) -> float:
         """The least that the schedule can cost, proven as closely as the search needs and the time allows."""
         floor = self.try_schedule(size, deadline).floor
         if self.network.single_source and floor < self.enough(self.cost):
-            return max(floor, self._allocate(size, deadline, max(0.0, self.gap - 5 * _GAP_MARGIN)).floor)
+            return max(
+                floor, self._allocate(size, deadline, max(0.0, self.gap - 5 * _GAP_MARGIN), self.cost).floor
+            )
         return floor
 
     def construct(self, deadline: float) -> Allocation:
@@ -106,12 +106,12 @@ class Search:
                 return found
         return Allocation()
 
-    def _allocate(self, size: Ints, deadline: float, gap: float) -> Allocation:
+    def _allocate(self, size: Ints, deadline: float, gap: float | None, cutoff: float) -> Allocation:
         try:
             audit_schedule(self.network, size)
         except AuditError:
             return Allocation(floor=np.inf)
-        found = allocate(self.network, size, deadline - time.monotonic(), gap, self.cost)
+        found = allocate(self.network, size, deadline - time.monotonic(), gap, cutoff)
         if found.floor > -np.inf:
             self._floors[size.tobytes()] = found.floor
         if found.accounts:

@@ -59,12 +59,24 @@ class Tree:
         if not choices.all():
             return
         if (choices == 1).all():
-            size = kept.argmax(axis=2)[:, self._search.network.rules.step_of]
-            self._settled = min(self._settled, max(bound, self._search.settle(size, finishing(deadline))))
+            self._close(replace(estimate.region, sizes=kept), bound, estimate.prices, deadline)
             return
         for region in self._halves(replace(estimate.region, sizes=kept), estimate.usage):
             least = np.where(region.sizes, bounds, np.inf).min(axis=2).max()
             self._wait(least, region, estimate.prices)
+
+    def _close(self, leaf: Region, bound: float, prices: Floats, deadline: float) -> None:
+        """One schedule. Whole deliveries are slow to prove, so they wait until nothing has a lower bound."""
+        search, until = self._search, finishing(deadline)
+        size = leaf.sizes.argmax(axis=2)[:, search.network.rules.step_of]
+        floor = search.try_schedule(size, until).floor
+        if is_next := floor <= bound:
+            floor = search.settle(size, until)
+        bound = max(bound, floor)
+        if bound < self._goal()[1] and (not is_next or time.monotonic() >= until):
+            self._wait(bound, leaf, prices)
+        else:
+            self._settled = min(self._settled, bound)
 
     def _try(self, estimate: Estimate, deadline: float) -> None:
         for size in self._relaxation.schedules_near(estimate):

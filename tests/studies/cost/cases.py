@@ -18,7 +18,7 @@ def line(sites, customers, settings=None, **tables):
     sites, customers = pd.DataFrame(sites), pd.DataFrame(customers)
     return case_from_frames(
         {"transport_rate": 1} | (settings or {}),
-        sites=sites.assign(id=list("ABCDEF")[: len(sites)], y=0),
+        sites=sites.assign(id=list("ABCDEF")[: len(sites)], y=sites.get("y", 0)),
         customers=customers.assign(id=[f"c{n + 1}" for n in range(len(customers))], y=0),
         **tables,
     )

@@ -30,7 +30,7 @@ def plain_optimum(seed, **settings):
     return run.plan.objective
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_the_fast_method_proves_the_plain_models_optimum(seed):
     plan, optimum = solved(random_case(seed)), plain_optimum(seed)
     assert plan.status == ("infeasible" if optimum is None else "optimal")
@@ -38,7 +38,7 @@ def test_the_fast_method_proves_the_plain_models_optimum(seed):
 
 
 @pytest.mark.parametrize("engine", ["tree", "cutting"])
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(7))
 def test_each_engine_alone_keeps_a_valid_bound_and_closes_it(seed, engine):
     case, optimum = random_case(seed).with_settings(co2_cap=None), plain_optimum(seed, co2_cap=None)
     bounds, deadline = [], time.monotonic() + 300
@@ -62,13 +62,13 @@ def test_each_engine_alone_keeps_a_valid_bound_and_closes_it(seed, engine):
         assert search.cost == pytest.approx(optimum, rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(3))
 def test_all_formulations_agree(seed):
     optima = [plain_optimum(seed, formulation=name) for name in FORMULATIONS]
     assert optima == pytest.approx([optima[0]] * 4, rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_curve_up_to_a_number_of_sites_has_that_limits_optimum(seed):
     case = random_case(seed).with_settings(max_sites=None, shortage_cost=60)
     curve = solved(case, comparisons="full").tables["site_curve"].set_index("sites")

@@ -96,7 +96,7 @@ def test_products_share_capacity_and_keep_to_their_sites():
 
 
 def test_a_site_without_lanes_stays_closed():
-    case = line({"x": [None, 0], "fixed_cost": [1, 9]}, {"x": [2], "demand": 3})
+    case = line({"x": [None, 0], "y": [None, 0], "fixed_cost": [1, 9]}, {"x": [2], "demand": 3})
     plan = solved(case, comparisons="full")
     assert (plan.objective, sizes_of(plan, "A")) == (15, [0])
 
