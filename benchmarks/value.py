@@ -54,8 +54,8 @@ def _row(name: str, folder: Path, best: float | None, limits: list[float], plain
     row |= {"Seconds": f"{runs[-1].seconds:.0f}", "MB": f"{runs[-1].megabytes:.0f}"}
     if plain:
         found = harness.plain_model(flpcore.read_case(folder), limits[-1]).plan
-        row["Plain model's plan"] = harness.percent(found and (found.objective or 0.0) / best)
-        row["Its gap"] = harness.percent(found and found.gap)
+        row["Plain model's plan"] = harness.percent((found.objective or 0.0) / best if found else None)
+        row["Its gap"] = harness.percent(found.gap if found else None)
     return row
 
 

@@ -117,7 +117,7 @@ def _finance_rows(
         {
             "period": periods,
             "borrow": funding.borrow,
-            "rate": [rates.get(period, np.nan) for period in periods],
+            "rate": [rates.get(period, np.nan) for period in periods.tolist()],
             "internal_equity": funding.internal,
             "external_equity": np.maximum(books.external, 0.0),
             "investment": operations.investment,

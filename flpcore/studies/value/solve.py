@@ -107,9 +107,8 @@ class Approaches:
             return
         plans = {}
         if "integrated" in self._seen:
-            plans["integrated"] = self._outcomes.bounded(
-                self._seen["integrated"][1], self.leading.bound, "apv"
-            )
+            best = max((plan for _, plan in self._seen.values()), key=lambda plan: plan.summary["apv"])
+            plans["integrated"] = self._outcomes.bounded(best, self.leading.bound, "apv")
         if self._sequential and "sequential" in self._seen:
             plans["sequential"] = self._outcomes.bounded(
                 self._seen["sequential"][1], self._sequential.bound, "ogv"

@@ -56,7 +56,7 @@ def best_funding(operations: Operations, terms: Terms, seconds: float = 5.0) -> 
     found = Financier(scaled, len(ebit)).finance(
         Operations(investment, ebit, depreciation, operations.ogv / unit), seconds
     )
-    return found and Funding(found.funding.borrow * unit, found.funding.internal * unit)
+    return Funding(found.funding.borrow * unit, found.funding.internal * unit) if found else None
 
 
 class Financier:

@@ -46,7 +46,7 @@ class FinancingRelaxation:
             found = [
                 known[id(item)] if id(item) in known else self.add_columns(1)[0] for item in variable.values()
             ]
-            return np.array(found, dtype=np.int32).reshape(shape or -1)
+            return np.array(found, dtype=np.int64).reshape(shape or -1)
 
         by_band = (years, len(terms.bands))
         self.borrow, self._band_debt, self._band_assets = (
@@ -75,7 +75,7 @@ class FinancingRelaxation:
         self.lower = np.append(self.lower, np.full(count, lower))
         self.upper = np.append(self.upper, np.full(count, upper))
         self.lp.addVars(count, self.lower[first:], self.upper[first:])
-        return np.arange(first, first + count, dtype=np.int32)
+        return np.arange(first, first + count)
 
     def add_row(self, columns: Any, weights: Any, lower: float = 0.0, upper: float = 0.0) -> int:
         self.lp.addRow(lower, upper, len(columns), np.array(columns, np.int32), np.array(weights, float))

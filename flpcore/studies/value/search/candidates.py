@@ -141,7 +141,7 @@ class Candidates:
         return service
 
     def _lower_ceiling(self, candidate: Candidate, ceiling: Ceiling, service: Service) -> None:
-        """Cut off the earnings that the bound rests on. If whole customers can reach them, only the plain model helps."""
+        """Cut off the earnings that the bound rests on. If whole customers reach them, only the plain model helps."""
         # A unit of earnings seldom adds less to the APV than half of what tax leaves.
         enough = ceiling.total - 2 * (candidate.bound - self.cutoff) / (1 - self._network.terms.tax_rate)
         tolerance = max(0.3 * self._run.gap * abs(candidate.bound), NOISE)

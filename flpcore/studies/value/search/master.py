@@ -81,7 +81,7 @@ class Master:
         is_open = np.arange(self._is_open.shape[1]) >= np.arange(self._is_open.shape[1] + 1)[:, None]
         fits = (lower[self._is_open][:, None] <= is_open) & (is_open <= upper[self._is_open][:, None])
         opening_worth = self._slots.idle @ duals[self._figure_rows] / scale
-        return self.relaxation.tamed(weights), opening_worth, fits.all(axis=2)
+        return self.relaxation.tamed(weights), opening_worth, np.asarray(fits.all(axis=2))
 
     def opening_branches(self, values: Floats) -> Iterator[Branch]:
         whole = np.append(self._counts, self._is_open)

@@ -122,7 +122,7 @@ class Service:
         room = (capacity - (flows - freed).sum(axis=1)).clip(0.0).ravel()
         linked = choices.served[:, :-1] & choices.served[:, 1:]
         steps = len(asked) + len(room) + np.arange(linked.sum())
-        entries = [
+        entries: list[tuple[Any, Any, Any]] = [
             (row[customer, year], np.arange(lanes), 1.0),
             (row[flexible], column[flexible], -1.0),
             (len(asked) + site * demand.shape[1] + year, np.arange(lanes), demand[customer, year]),

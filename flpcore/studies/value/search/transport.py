@@ -98,10 +98,10 @@ class Transport:
     def _add_lanes(self, level: Floats, slot_weights: Floats, first: bool) -> bool:
         """For each demand the best lanes that the last prices favour. Whether there were any."""
         slots, found = self._slots, []
-        for year in range(slots.network.years):
-            site, slot = np.nonzero((level > _CLOSED) & (slots.year == year))
-            profit = slot_weights[slot, None] * slots.gain[year, site] - self._rents[site, slot][:, None]
-            profit = np.where(self._present[site, slot], -math.inf, profit - self._prices[:, year])
+        for index in range(slots.network.years):
+            site, slot = np.nonzero((level > _CLOSED) & (slots.year == index))
+            profit = slot_weights[slot, None] * slots.gain[index, site] - self._rents[site, slot][:, None]
+            profit = np.where(self._present[site, slot], -math.inf, profit - self._prices[:, index])
             best = np.argsort(-profit, axis=0)[: 2 if first else 3]
             rank, customer = np.nonzero(np.take_along_axis(profit, best, axis=0) > 1e-7)
             found.append((site[best[rank, customer]], slot[best[rank, customer]], customer))
