@@ -3,8 +3,6 @@
 import json
 import sys
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -27,20 +25,19 @@ from flpcore.cli_input import (
     choices,
     pairs,
 )
+from flpcore.cli_output import IMPOSSIBLE, OUT_OF_TIME, AsJson, refusals, tell
+from flpcore.cli_sweep import sweep
 from flpcore.intake.gaps.assignments import with_assignments
 from flpcore.intake.reader import read_paths
 from flpcore.plan import Plan
-from flpcore.problems import InputError, Problem, SolveError
 from flpcore.projects.files import project_case
 from flpcore.reports import files
 from flpcore.solver.run import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from flpcore.studies.solving import StudyJob
 
-FAILED, BAD_INPUT, IMPOSSIBLE, OUT_OF_TIME = 1, 2, 3, 4
 _PROGRESS_EVERY_SECONDS = 2.0
 
 commands = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 
 
 def main() -> None:
@@ -94,7 +91,7 @@ def check(
 ) -> None:
     """Read and validate a case."""
     report: dict[str, Any] = {"customers": 0, "sites": 0, "periods": 0, "total_demand": 0, "notes": []}
-    with _refusals(report if as_json else None):
+    with refusals(report if as_json else None):
         chosen = choices(tables, columns, decimal, encoding, distance_unit, sum_duplicates, add_unknown)
         case = project_case(paths or [])
         if case is None:
@@ -108,7 +105,7 @@ def check(
         return
     counts = [words.count(report[f"{noun}s"], noun) for noun in ("customer", "site", "period")]
     print(f"{', '.join(counts)}; total demand {words.amount(report['total_demand'])}.", *case.notes, sep="\n")
-    _tell(case.problems)
+    tell(case.problems)
 
 
 @commands.command()
@@ -139,7 +136,7 @@ def solve(
 ) -> None:
     """Find the best plan. Ctrl+C stops, and keeps the best so far."""
     started = time.monotonic()
-    with _refusals({} if as_json else None):
+    with refusals({} if as_json else None):
         paths = paths or []
         files.check_targets(out or [], paths)
         chosen = choices(tables, columns, decimal, encoding, distance_unit, sum_duplicates, add_unknown)
@@ -149,11 +146,14 @@ def solve(
         sys.stderr.writelines(f"{note}\n" for note in case.notes if note not in read.notes)
         seconds = files.search_seconds(case, out or [], time_limit)
         plan = with_assignments(case, _follow(StudyJob(case, seconds, gap, started)))
-    _tell(plan.problems)
+    tell(plan.problems)
     print(plan.to_json() if as_json else files.plain_text(case, plan))
-    with _refusals(None):
+    with refusals(None):
         files.write_plan(case, plan, out or [], paths, started + 1.1 * time_limit - time.monotonic())
     raise typer.Exit({"infeasible": IMPOSSIBLE, "no_plan": OUT_OF_TIME}.get(plan.status, 0))
+
+
+commands.command()(sweep)
 
 
 @commands.command()
@@ -162,7 +162,7 @@ def template(
     file: Annotated[Path, typer.Argument(metavar="FILE.xlsx", help="Must not exist yet.")],
 ) -> None:
     """Write a filled-in workbook to start from."""
-    with _refusals(None):
+    with refusals(None):
         files.write_template(study, file)
     print(f"Wrote {file}.", file=sys.stderr)
 
@@ -196,21 +196,3 @@ def _progress(stage: str, plan: Plan | None) -> str:
         return stage
     proof = "" if plan.gap is None else f", at most {words.percent(plan.gap, 2)} from the best possible"
     return f"{stage}; best so far {words.amount(plan.objective)}{proof}"
-
-
-def _tell(problems: Iterable[Problem]) -> None:
-    for problem in problems:
-        print(f"{problem.severity}: {problem}", file=sys.stderr)
-
-
-@contextmanager
-def _refusals(json_report: dict[str, Any] | None) -> Iterator[None]:
-    """Ends the command with a message and its exit status, and with the problems as JSON if that was asked for."""
-    try:
-        yield
-    except (InputError, SolveError) as error:
-        problems = error.problems if isinstance(error, InputError) else (Problem(str(error)),)
-        _tell(problems)
-        if json_report is not None:
-            print(json.dumps(json_report | {"problems": [problem.to_dict() for problem in problems]}))
-        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None

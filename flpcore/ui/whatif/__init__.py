@@ -1,0 +1,1 @@
+"""The Sensitivity and Compare pages."""
