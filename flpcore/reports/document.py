@@ -96,7 +96,8 @@ def plan_report(
         case,
         replace(view, sections=[section for section in main if section]),
         plan,
-        details=[section for section in rest if section.blocks],
+        # Notes alone are hints on what else the dashboard could work out.
+        details=[section for section in rest if not all(isinstance(block, Note) for block in section.blocks)],
         records=[Section("Sites and flows", [sites, flows])],
         chapters=chapters,
     )

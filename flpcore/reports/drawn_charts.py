@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from flpcore.reports.drawing import WIDTH, Drawing, shortened, text_width
-from flpcore.reports.plotting import OVERLAY, series_colours, waterfall_bars
+from flpcore.reports.plotting import OVERLAY, waterfall_bars
 from flpcore.views.blocks import Chart, Format
 from flpcore.views.formats import formatted
-from flpcore.views.palette import BLUE, GREY, INK, SLATE, WHITE, channels
+from flpcore.views.palette import GREY, SKY, SLATE, channels, series_colours
 
 Scale = Callable[[float], float]
 _GRID, _PALE = "#E3E6EA", "#E8F3FA"
@@ -104,13 +104,16 @@ def _series(chart: Chart, values: np.ndarray, paints: Sequence[str]) -> Drawing:
             _line(drawing, middles, cells, height, paint)
     else:
         width = _bar_width(chart) / (1 if chart.kind == "stacked" else len(paints))
+        widest = max(
+            text_width(formatted(value, chart.format)) for value in values.ravel()[:_MOST_BARS_WITH_TEXT]
+        )
+        labelled = chart.kind == "bars" and values.size <= _MOST_BARS_WITH_TEXT and widest <= width + 1
         for row, column in np.argwhere(np.isfinite(values)):
             left = middles[row] - _bar_width(chart) / 2 + width * column * (chart.kind == "bars")
             end, start = ends[row, column], ends[row, column] - values[row, column]
             drawing.box(left, height(start), left + width, height(end), paints[column])
-            text = formatted(end, chart.format)
-            if chart.kind == "bars" and values.size <= _MOST_BARS_WITH_TEXT and text_width(text) < width + 8:
-                drawing.label(left + width / 2, height(max(end, 0)) - 6, text)
+            if labelled:
+                drawing.label(left + width / 2, height(max(end, 0)) - 6, formatted(end, chart.format))
     for cells in extra.T:
         _line(drawing, middles, cells, height, OVERLAY, dashed=True)
     _add_legend(drawing, chart, paints)
@@ -142,7 +145,7 @@ def _tornado(chart: Chart, values: np.ndarray, paints: Sequence[str]) -> Drawing
     """The two bars of a row lie one above the other, since both may point the same way."""
     names = [shortened(name, 150) for name in chart.data.index]
     left, right = max(map(text_width, names)) + 66, WIDTH - 56
-    step, ticks = min(22, _TALLEST / len(values)), _ticks(np.r_[0, values.ravel()])
+    step, ticks = min(25, _TALLEST / len(values)), _ticks(np.r_[0, values.ravel()])
     bottom = step * len(values) + 4
     drawing = Drawing(bottom + 28)
 
@@ -158,11 +161,12 @@ def _tornado(chart: Chart, values: np.ndarray, paints: Sequence[str]) -> Drawing
         if chart.cell_text is None
         else chart.cell_text
     )
-    thick = 0.8 * step / len(paints)
+    thick = 0.72 * step / len(paints)
     for row, name in enumerate(names):
         drawing.label(0, step * (row + 0.5) + 2, name, "left")
+        drawing.path([(0, step * (row + 1) + 2), (WIDTH, step * (row + 1) + 2)], _GRID)
         for column, value in enumerate(np.nan_to_num(values[row])):
-            top, text = step * (row + 0.1) + 2 + thick * column, texts.fillna("").iloc[row, column]
+            top, text = step * (row + 0.14) + 2 + thick * column, texts.fillna("").iloc[row, column]
             drawing.box(across(0), top, across(value), top + thick, paints[column])
             x = across(value) + (-3 if value < 0 else 3)
             drawing.label(x, top + thick / 2, shortened(text, 110), "right" if value < 0 else "left")
@@ -187,7 +191,7 @@ def _heatmap(chart: Chart) -> Drawing:
         x, y, text = left + wide * column, top + tall * row, str(texts.fillna("").iloc[row, column])
         drawing.box(x + 0.5, y + 0.5, x + wide - 0.5, y + tall - 0.5, _shade(share))
         if tall >= 10 and text_width(text) <= wide * (tall // 10):
-            drawing.label(x + wide / 2, y + tall / 2, text, width=wide, colour=WHITE if share > 0.6 else INK)
+            drawing.label(x + wide / 2, y + tall / 2, text, width=wide)
     for row in range(0, len(names), math.ceil(9 / tall)):
         drawing.label(left - 6, top + tall * (row + 0.5), names[row], "right")
     every = math.ceil(30 / wide)
@@ -205,5 +209,5 @@ def _heatmap(chart: Chart) -> Drawing:
 def _shade(share: float) -> str:
     if not math.isfinite(share):
         return "#F4F4F4"
-    mixed = (1 - share) * np.array(channels(_PALE)) + share * np.array(channels(BLUE))
+    mixed = (1 - share) * np.array(channels(_PALE)) + share * np.array(channels(SKY))
     return f"#{bytes(mixed.round().astype(int).tolist()).hex()}"

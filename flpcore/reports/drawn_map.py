@@ -7,17 +7,17 @@ from flpcore.reports.drawing import WIDTH, Drawing, shortened, text_width
 from flpcore.reports.flat_map import OUTLINE_PAINT, SEA, Sheet
 from flpcore.views.maps.scene import Scene
 
-_HEIGHT, _POINTS_A_PIXEL = 290.0, 0.55
+_POINTS_A_PIXEL = 0.55
 
 
-def drawn_map(scene: Scene) -> Drawing:
-    sheet, drawing, size = Sheet(scene), Drawing(_HEIGHT), np.array([WIDTH, _HEIGHT])
+def drawn_map(scene: Scene, height: float) -> Drawing:
+    sheet, drawing, size = Sheet(scene), Drawing(height), np.array([WIDTH, height])
     (low, high), flat = sheet.bounds(), sheet.flat(scene)
 
     def on_page(points: np.ndarray) -> np.ndarray:
         return size / 2 + (points - (low + high) / 2) * (size / (high - low)).min() * [1, -1]
 
-    drawing.box(0, 0, WIDTH, _HEIGHT, SEA if scene.geographic else OUTLINE_PAINT["countries"][0] or SEA)
+    drawing.box(0, 0, WIDTH, height, SEA if scene.geographic else OUTLINE_PAINT["countries"][0] or SEA)
     for kind, rings in sheet.rings().items():
         fill, border = OUTLINE_PAINT[kind]
         for ring in map(on_page, rings):
@@ -44,7 +44,7 @@ def _add_labels(drawing: Drawing, sites: pd.DataFrame) -> None:
         """A box is its middle, half its width and half its height."""
         others, middle, half = np.array(taken), np.array(box[:2]), np.array(box[2:])
         overlap = (others[:, 2:] + half - np.abs(others[:, :2] - middle)).clip(min=0).prod(axis=1).sum()
-        return overlap + 1e4 * ((middle < half) | (middle + half > [WIDTH, _HEIGHT])).any()
+        return overlap + 1e4 * ((middle < half) | (middle + half > [WIDTH, drawing.height])).any()
 
     for site in sites.itertuples():
         text = shortened(site.label, 120)

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from flpcore.reports.plotting import OVERLAY, series_colours, waterfall_bars
+from flpcore.reports.plotting import OVERLAY, waterfall_bars
 from flpcore.views.blocks import Chart
+from flpcore.views.palette import series_colours
 
 _MOST_SERIES, _MOST_IN_LEGEND = 250, 24
 _TYPES = {

@@ -1,6 +1,7 @@
 """A report as a PDF, set by Typst. All text reaches it as JSON, so none of it is ever markup."""
 
 import json
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from importlib.resources import files
@@ -24,8 +25,8 @@ from flpcore.views.settings import assumptions
 _FONT_PACKAGES = ("manimgx_fonts", "manimgx_fonts_cjk")
 _MOST_ROWS, _ROWS_WHEN_CUT, _MOST_WARNINGS = 60, 15, 10
 # In points: a column's padding, and the width from which its text wraps.
-_PADDING, _WIDEST_UNWRAPPED = 8, 90
-_MOST_SLICES = 4
+_PADDING, _WIDEST_UNWRAPPED = 9, 90
+_MOST_SLICES, _SMALLEST_SCALE = 4, 0.8
 
 
 def report_pdf(report: Report) -> bytes:
@@ -83,8 +84,15 @@ def _map(report: Report, plan: Plan) -> Iterator[dict[str, Any]]:
         return
     title = f"Map of the network in {when(plan, last)}" if last > 1 else "Map of the network"
     future = f"Flows are those of the future '{scenarios[0]}'. " if len(scenarios) > 1 else ""
-    block = drawn_map(scene).data() | {"title": title, "note": future + caption(scene)}
+    block = drawn_map(scene, _map_height(report)).data() | {"title": title, "note": future + caption(scene)}
     yield {"title": title, "blocks": [block]}
+
+
+def _map_height(report: Report) -> float:
+    """About what page one has left. If that is too little, the map opens page two."""
+    lines = sum(math.ceil(len(sentence) / 85) for sentence in report.view.sentences)
+    left = 540 - 14.5 * lines - 62 * math.ceil(len(report.view.key_figures) / 4)
+    return min(left, 360) if left >= 230 else 360
 
 
 def _sections(sections: Iterable[Section], colours: Mapping[str, str]) -> list[dict[str, Any]]:
@@ -108,13 +116,13 @@ def _parts(block: Block, colours: Mapping[str, str]) -> list[dict[str, Any]]:
 
 
 def _slices(table: Table) -> list[dict[str, Any]]:
-    """A table too wide for the page goes on below, with its leading text columns again."""
+    """A table too wide for the page, even in smaller type, goes on below, with its leading text columns again."""
     texts = table_texts(table, _MOST_ROWS, _ROWS_WHEN_CUT)
     columns = [_measured(column) for column in texts["columns"]]
     keys = columns[: 2 if len(columns) > 2 and not columns[1]["numeric"] else 1]
     slices = [list(keys)]
     for column in columns[len(keys) :]:
-        if sum(other["least"] for other in (*slices[-1], column)) > WIDTH:
+        if sum(other["least"] for other in (*slices[-1], column)) > WIDTH / _SMALLEST_SCALE:
             slices.append(list(keys))
         slices[-1].append(column)
     note = texts["note"]
@@ -124,6 +132,7 @@ def _slices(table: Table) -> list[dict[str, Any]]:
         texts
         | {
             "columns": _fitted(part),
+            "scale": min(1.0, WIDTH / sum(column["least"] for column in part)),
             "title": f"{table.title}, continued" if place else table.title,
             "note": note if part is slices[-1] else "",
         }
@@ -135,7 +144,7 @@ def _measured(column: dict[str, Any]) -> dict[str, Any]:
     """With the width that it needs at least, and the width at which no cell would wrap."""
     widest = max(map(text_width, column["cells"]))
     word = 1.12 * max(map(text_width, column["heading"].split() or [""]))
-    least = min(max(widest, word), _WIDEST_UNWRAPPED)
+    least = min(max(widest, word, text_width(column["heading"]) / 2.5), _WIDEST_UNWRAPPED)
     return column | {"least": least + _PADDING, "ideal": max(widest, least) + _PADDING}
 
 

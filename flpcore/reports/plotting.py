@@ -1,21 +1,11 @@
 """What a chart looks like, whichever format draws it."""
 
-from collections.abc import Mapping
-from itertools import cycle
-
 import numpy as np
 
 from flpcore.views.blocks import Chart
-from flpcore.views.palette import BLUE, GREEN, RED, SERIES, SLATE
+from flpcore.views.palette import BLUE, GREEN, RED, SLATE
 
 OVERLAY = SLATE
-
-
-def series_colours(chart: Chart, colours: Mapping[str, str]) -> list[str]:
-    """`colours` is by series name; other series take the palette in turn."""
-    taken = {colours[name] for name in chart.data if name in colours}
-    spare = cycle([colour for colour in SERIES if colour not in taken] or SERIES)
-    return [colours.get(str(name)) or next(spare) for name in chart.data]
 
 
 def waterfall_bars(chart: Chart) -> tuple[np.ndarray, np.ndarray, list[str]]:

@@ -57,12 +57,12 @@
 }
 
 #let rows(part) = {
-  set text(7.5pt, number-width: "tabular")
+  set text(7.5pt * part.scale, number-width: "tabular")
   set par(leading: 0.45em)
   table(
     columns: part.columns.map(column => column.width * 1fr),
     align: (x, y) => (if part.columns.at(x).numeric { right } else { left }) + (if y == 0 { bottom } else { top }),
-    inset: (x: 3.5pt, y: 4pt),
+    inset: (x, y) => (left: if part.columns.at(x).numeric or x == 0 { 0.4em } else { 0.9em }, right: 0.4em, y: 4pt),
     stroke: (x, y) => (bottom: 0.4pt + if y == 0 { quiet } else { rule }),
     fill: (x, y) => if y == 0 { pale },
     table.header(..part.columns.map(column => text(weight: 600, breakable(column.heading)))),
@@ -77,7 +77,7 @@
     block(above: 10pt, sticky: part != section.blocks.last(), breakable(part.text))
     continue
   }
-  let long = part.kind == "table" and part.columns.first().cells.len() > 12
+  let long = part.kind == "table" and part.columns.first().cells.len() > 20
   block(above: 14pt, breakable: long, width: 100%, {
     if part.title != section.title { block(below: 7pt, sticky: true, text(10pt, weight: 600, part.title)) }
     if part.kind == "table" { rows(part) } else { picture(part) }
@@ -112,7 +112,6 @@
 }
 #sections(report.closing)
 #if report.appendix.len() > 0 {
-  pagebreak()
-  text(17pt, weight: 700)[Appendix]
+  block(above: 34pt, sticky: true, text(17pt, weight: 700)[Appendix])
   sections(report.appendix)
 }

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from flpcore import words
+from flpcore.analysis import measure
+from flpcore.analysis.revaluing import revalued
 from flpcore.case.case import Case
 from flpcore.case.schema import STUDY_SETTINGS
 from flpcore.plan import Plan, extended
-from flpcore.problems import ProblemsError
 from flpcore.solver.job import Job
 from flpcore.solver.run import Run
-from flpcore.studies.registry import study
 from flpcore.views.blocks import Chart, Format, Note, Section, Table
 from flpcore.views.common import money, money_unit
 
@@ -56,13 +56,8 @@ def _revalue_levers(case: Case, plan: Plan, run: Run) -> None:
 
 
 def _worth(case: Case, plan: Plan) -> tuple[float | None, str]:
-    chosen = study(case.study)
-    try:
-        revalued = chosen.revalue(case, plan)
-    except ProblemsError as error:
-        return None, " ".join(problem.message for problem in error.problems[:2])
-    # A share, such as a regret, says little about what a lever is worth.
-    return revalued.summary["expected_profit"] if chosen.measure(case)[1] else revalued.objective, ""
+    found = revalued(case, plan)
+    return measure.worth(found.plan), " ".join(problem.message for problem in found.problems[:2])
 
 
 def lever_section(case: Case, found: list[tuple[str, str, float | None, str]]) -> Section:
@@ -80,8 +75,7 @@ def lever_section(case: Case, found: list[tuple[str, str, float | None, str]]) -
 
 
 def _effects(case: Case, rows: pd.DataFrame, base: float) -> list[Chart | Table | Note]:
-    label, is_share = study(case.study).measure(case)
-    label = "Expected profit" if is_share else label
+    label = measure.label(case)
     worth = rows.pivot(index="Lever", columns="Change", values="worth")[list(_STEPS)].rename_axis(
         columns=None
     )

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 
 from flpcore.views.blocks import Chart, Format
 from flpcore.views.formats import formatted
-from flpcore.views.palette import BLUE, GREEN, RED, SERIES, SKY
+from flpcore.views.palette import BLUE, GREEN, RED, SERIES, SKY, series_colours
 
 _OVERLAY = "#858B94"
 _MOST_IN_LEGEND, _MOST_BARS_WITH_TEXT = 24, 12
@@ -68,11 +68,9 @@ def _trace(name: object, cells: pd.Series, chart: Chart) -> dict[str, Any]:
 
 
 def _series(chart: Chart, colours: Mapping[str, str]) -> list[go.Scatter | go.Bar]:
-    taken = {colours[name] for name in chart.data if name in colours}
-    spare = cycle([colour for colour in SERIES if colour not in taken] or SERIES)
     traces = []
-    for name, cells in chart.data.items():
-        colour, common = colours.get(str(name)) or next(spare), _trace(name, cells, chart)
+    for (name, cells), colour in zip(chart.data.items(), series_colours(chart, colours), strict=True):
+        common = _trace(name, cells, chart)
         if chart.kind == "lines":
             traces.append(go.Scatter(**common, mode="lines+markers", line={"color": colour}))
             continue

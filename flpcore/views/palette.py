@@ -1,10 +1,14 @@
 """One palette for every chart and map. Its mid tones read on light and dark backgrounds alike."""
 
+from collections.abc import Mapping
+from itertools import cycle
+
 import numpy as np
 
 from flpcore.case import arrays
 from flpcore.case.case import Case
 from flpcore.plan import Plan
+from flpcore.views.blocks import Chart
 
 # Okabe and Ito's colour-blind-safe set, then further hues that differ from it in lightness.
 SERIES = (
@@ -26,6 +30,13 @@ def site_colours(case: Case, plan: Plan) -> dict[str, str]:
         colours[name] = colours[name] if colours[name] in free else free[0]
         free.remove(colours[name])
     return colours
+
+
+def series_colours(chart: Chart, colours: Mapping[str, str]) -> list[str]:
+    """`colours` is by series name; other series take the palette in turn."""
+    taken = {colours[name] for name in chart.data if name in colours}
+    spare = cycle([colour for colour in SERIES if colour not in taken] or SERIES)
+    return [colours.get(str(name)) or next(spare) for name in chart.data]
 
 
 def channels(colour: str) -> list[int]:
