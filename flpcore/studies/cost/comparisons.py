@@ -13,6 +13,7 @@ from flpcore.studies.cost.allocation import allocate
 from flpcore.studies.cost.method import Method
 from flpcore.studies.cost.network import Network, least_shortfall, on_time, unchanged
 from flpcore.studies.cost.search import Search, finishing, share_of
+from flpcore.studies.cost.start import padded
 
 # The curve covers this many numbers of sites on each side of the plan's.
 _CURVE_REACH = 4
@@ -52,6 +53,7 @@ class Comparisons:
         for method in methods:
             if time.monotonic() < deadline:
                 method.begin(finishing(deadline))
+                method.search.try_schedule(padded(method.search.network, plan.size), finishing(deadline))
                 self._hand_over(method.search, deadline)
                 yield
         for step in (Method.decompose, Method.run):

@@ -109,20 +109,29 @@ class Method:
 
     @cached_property
     def _master(self) -> Master:
-        if self._like and self._like._root and self._like.search.network.routes is self.search.network.routes:
-            return self._like._master
+        if lender := self._lender():
+            return lender._master
         assert self._root
         return Master(self._relaxation, self._root)
+
+    def _lender(self) -> "Method | None":
+        """The method whose master serves here too, since only the number of sites differs."""
+        like = self._like
+        return (
+            like if like and like._root and like.search.network.routes is self.search.network.routes else None
+        )
 
     def _exhausted(self) -> bool:
         return all(engine.finished for engine in self._engines)
 
     def _new_engines(self, deadline: float) -> list[Tree | Cutting]:
         search, started = self.search, time.monotonic()
+        cutting = Cutting(search, lambda: self._master)
+        if self._lender() and not self._root_is_bound:
+            return [cutting]
         if not (root := self._find_root(deadline)):
             return []
         self._turn = max(self._turn, time.monotonic() - started)
-        cutting = Cutting(search, lambda: self._master)
         if not self._root_is_bound:
             return [cutting]
         tree = Tree(search, self._relaxation, root)

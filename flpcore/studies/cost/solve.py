@@ -13,8 +13,8 @@ from flpcore.studies.cost.publishing import Publisher
 
 # Shares of the time limit: for today's network, and kept back for the other comparisons.
 _TODAY_SHARE, _RESERVED_SHARE = 0.05, 0.15
-# Quick comparisons take this share of the time that the plan took, or these seconds if that is more.
-_QUICK_SHARE, _QUICK_SECONDS = 0.5, 2.0
+# Quick comparisons take as long as the plan took, or these seconds if that is more.
+_QUICK_SECONDS = 2.0
 
 
 def solve(case: Case, run: Run) -> None:
@@ -45,7 +45,7 @@ def solve(case: Case, run: Run) -> None:
     if effort != "off" and search.best:
         run.say("Comparing with other networks")
         now = time.monotonic()
-        quick = now + max(_QUICK_SECONDS, _QUICK_SHARE * (now - started))
+        quick = now + max(_QUICK_SECONDS, now - started)
         for _ in comparisons.explore(
             method, search.best, min(quick, deadline) if effort == "quick" else deadline
         ):

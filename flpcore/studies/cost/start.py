@@ -41,6 +41,21 @@ def trimmed(accounts: Accounts) -> Ints:
     return Paths(moves, network.by_step(running)).cheapest()[:, rules.step_of]
 
 
+def padded(network: Network, size: Ints) -> Ints:
+    """The schedule with idle sites opened as cheaply as can be, until its last busiest period has `peak_sites`."""
+    rules, running = network.rules, np.count_nonzero(size, axis=0)
+    step = int(rules.step_of[np.flatnonzero(running == running.max())[-1]])
+    paths = Paths(
+        np.where(rules.allowed, network.move_cost(), np.inf), network.by_step(network.standing_cost)
+    )
+    through = paths.through[:, step]
+    extra = np.where(size.any(axis=1), np.inf, through[:, 1:].min(axis=1) - through[:, 0])
+    added = np.argsort(extra)[: max(0, (network.peak_sites or 0) - running.max())]
+    result = size.copy()
+    result[added] = paths.via(step, 1 + through[:, 1:].argmin(axis=1))[added][:, rules.step_of]
+    return result
+
+
 def _widest(network: Network, chosen: Flags) -> Ints:
     """The chosen sites at their largest capacity, and the others closed as soon as they may be."""
     rules = network.rules
