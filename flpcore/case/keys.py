@@ -57,6 +57,12 @@ def summed(table: Table, frame: pd.DataFrame, problems: list[Problem]) -> pd.Dat
     return frame.assign(**{name: result[name] for name in result})[~repeats]
 
 
+def among(cells: pd.Series, known: pd.Series) -> np.ndarray:
+    """As `isin`, which is slow on many known texts."""
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    return distinct.astype(object).isin(known.to_numpy(object))[codes]
+
+
 def unknown_ids(table: Table, raw: RawTable, typed: Mapping[str, pd.DataFrame]) -> Iterator[Problem]:
     for name, declared in table.columns.items():
         if declared.refers and len(raw.cells):
@@ -70,7 +76,7 @@ def missing_from(
     homes: Sequence[str], known: pd.Series, table: str, raw: RawTable, cells: pd.Series
 ) -> Iterator[Problem]:
     column, home = str(cells.name), " or ".join(homes)
-    places = np.flatnonzero(cells.notna() & ~cells.isin(known) & ~cells.duplicated())
+    places = np.flatnonzero(cells.notna() & ~among(cells, known) & ~cells.duplicated())
     if len(places) and known.empty:
         yield Problem(f"There is no {home} table for these ids.", "Add it.", table, None, raw.header(column))
         return

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from flpcore import words
@@ -121,12 +122,14 @@ class Horizon:
     def numbers(self, cells: pd.Series) -> pd.Series:
         """1..T for each label or count, 1 for an empty cell, NaN for a label that the horizon lacks."""
         places = {self.key(label): period for period, label in enumerate(self.labels, start=1)}
-        known = {}
-        for cell in cells.dropna().unique()[: 10 * _LARGEST_COUNTED]:
+        codes, distinct = pd.factorize(cells)
+        # An empty cell has the code -1.
+        numbers = np.append(np.full(len(distinct), np.nan), 1.0)
+        for code, cell in enumerate(distinct[: 10 * _LARGEST_COUNTED]):
             count = moment(cell)
-            counted = count.day if count and count.grain == "count" and count.day else None
-            known[cell] = places.get(self.key(cell), counted)
-        return cells.map(known).astype(float).where(cells.notna(), 1.0)
+            counted = count.day if count and count.grain == "count" and count.day else np.nan
+            numbers[code] = places.get(self.key(cell), counted)
+        return pd.Series(numbers[codes], index=cells.index)
 
 
 def horizon(cells: pd.Series) -> Horizon:

@@ -215,7 +215,10 @@ def _fits(cell: Any, declared: Field, header: str) -> bool:
         return choice_in(text_of(cell), declared, header) is not None
     if not declared.is_numeric:
         return True
-    if declared.name in ("lat", "lon") and read_angle(text_of(cell), declared.name) is not None:
+    if (
+        declared.name in ("lat", "lon")
+        and read_angle(text_of(cell).replace("O", "W"), declared.name) is not None
+    ):
         return True
     return read_number(cell) is not None or cell == "-" or value_means(cell, "unlimited")
 

@@ -110,7 +110,7 @@ def link_by_names(tables: Tables, findings: Findings) -> None:
                 continue
             named = home.cells.dropna(subset="name").drop_duplicates("name", keep=False)
             given = pd.Series(raw.cells[column].dropna().unique())
-            if not given.isin(home.cells["id"]).any() and given.isin(named["name"]).mean() >= 0.5:
+            if not keys.among(given, home.cells["id"]).any() and given.isin(named["name"]).mean() >= 0.5:
                 ids = raw.cells[column].map(dict(zip(named["name"], named["id"], strict=True)))
                 raw = tables[name] = replace(
                     raw, cells=raw.cells.assign(**{column: ids.fillna(raw.cells[column])})
@@ -124,7 +124,7 @@ def unknown_customers(tables: Tables) -> list[str]:
     if "id" not in tables.get("customers", RawTable(pd.DataFrame())).cells or "demand" not in tables:
         return []
     wanted = pd.Series(tables["demand"].cells.get("customer", pd.Series()).dropna().unique(), dtype="str")
-    return list(wanted[~wanted.isin(tables["customers"].cells["id"])])
+    return list(wanted[~keys.among(wanted, tables["customers"].cells["id"])])
 
 
 def add_customers(tables: Tables, ids: list[str], findings: Findings) -> None:

@@ -5,9 +5,14 @@ import unicodedata
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
 from flpcore.intake.vocabulary import squash, tokens, word_set
 
 _PLAIN = re.compile(r"-?\d+(?:(\.)(\d+))?", re.ASCII)
+_WORTH_MANY = 200
 _SIGNS = "$€£¥₹₩₽₺"
 _SHAPE = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<money>[A-Z]{{0,2}}[{_SIGNS}]|[A-Za-z]{{2,3}}\b\.?|[A-Z]{{3}})? ?(?P<late_sign>-?) ?"
@@ -105,6 +110,23 @@ def _readings(digits: str) -> tuple[str, str, str] | None:
             plain = re.sub(r"\D", "", match[1]) + f".{match[2] or 0}"
             return plain, plain, mark if match[2] or other in digits else ""
     return None
+
+
+def read_many(cells: NDArray[np.object_]) -> tuple[NDArray[np.float64], set[str]]:
+    """The bare numbers that need no thought, all at once, and the marks that they prove. NaN for other cells."""
+    values, marks = np.full(len(cells), np.nan), set()
+    is_text = np.array([type(cell) is str for cell in cells], dtype=bool)
+    values[~is_text] = cells[~is_text]
+    if is_text.sum() < _WORTH_MANY:
+        return values, marks
+    places, text = np.flatnonzero(is_text), pd.Series(cells[is_text], dtype="str")
+    for mark, other in (".,", ",."):
+        grouped = rf"[1-9][0-9]{{0,2}}([{other} ][0-9]{{3}})+[{mark}][0-9]+"
+        sure = text.str.fullmatch(rf"-?([0-9]+([{mark}]([0-9]{{1,2}}|[0-9]{{4,}}))?|{grouped})")
+        digits = text[sure].str.replace(other, "").str.replace(" ", "")
+        values[places[sure]] = digits.str.replace(mark, ".").to_numpy(object).astype(float)
+        marks |= {mark} if digits.str.contains(mark, regex=False).any() else set()
+    return values, marks
 
 
 def header_power(header: str) -> int:

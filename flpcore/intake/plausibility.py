@@ -8,6 +8,7 @@ from flpcore import words
 from flpcore.case import arrays
 from flpcore.case.case import Case, given_settings, header_of
 from flpcore.case.geography import kilometres_between
+from flpcore.case.keys import among
 from flpcore.case.periods import moment
 from flpcore.intake.findings import Findings
 from flpcore.problems import Problem
@@ -43,7 +44,7 @@ def doubts(case: Case, findings: Findings) -> Iterator[Problem]:
 
 def _shorter_than_straight(case: Case) -> bool:
     lanes = case.table("lanes").dropna(subset="distance").head(5000)
-    lanes = lanes[lanes["to"].isin(case.table("customers")["id"])]
+    lanes = lanes[among(lanes["to"], case.table("customers")["id"])]
     ends = [
         case.table(table)[["lat", "lon"]].to_numpy(float)[arrays.positions(case, table, lanes[end])]
         for table, end in (("sites", "from"), ("customers", "to"))

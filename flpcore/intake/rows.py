@@ -15,7 +15,7 @@ from flpcore.intake.numbers import read_number
 from flpcore.intake.sheet import Cells, text_of
 from flpcore.intake.vocabulary import concepts, squash, tokens, word_set
 
-_MAY_BE_TOTAL = re.compile(r"(?i)tot|sum|som|gesamt|overall|计|average|promedio|moyenne|durchschnitt|平均")
+_MAY_BE_TOTAL = "tot|sum|som|gesamt|overall|计|average|promedio|moyenne|durchschnitt|平均"
 _REMARK = re.compile(
     r"(?i)[#*]|//|(sources?|notes?|notas?|fuente|fonte|quelle|hinweis|nb)\b|注|备注|来源|.*:( |$)"
 )
@@ -94,7 +94,8 @@ def _notes(block: Block, cells: Cells, filled: np.ndarray) -> np.ndarray:
 def _total_labels(cells: Cells) -> dict[int, str]:
     labels = {}
     for column in cells.T[:_LABEL_COLUMNS]:
-        texts = [text for text in pd.unique(column) if isinstance(text, str) and _MAY_BE_TOTAL.search(text)]
+        distinct = pd.Series([text for text in pd.unique(column) if type(text) is str], dtype="str")
+        texts = distinct[distinct.str.contains(_MAY_BE_TOTAL, case=False)]
         named = [text for text in texts if is_total(text) or any(map(is_total, tokens(text)))]
         if named:
             labels |= {

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 Cells = NDArray[np.object_]
 
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u2060\ufeff]")
+_CONTROLS = bytes((*range(9), *range(14, 32), 127))
 _FIXED_SPACES = re.compile("[\xa0\u2007\u2009\u202f]")
 
 
@@ -41,8 +42,10 @@ class Sheet:
 
 def tidy(text: str) -> str:
     """Text that looks the same is made the same."""
+    if text.isascii() and len(text.encode().translate(None, _CONTROLS)) == len(text):
+        return text
     visible = _INVISIBLE.sub("", text)
-    return visible if visible.isascii() else unicodedata.normalize("NFC", _FIXED_SPACES.sub(" ", visible))
+    return unicodedata.normalize("NFC", _FIXED_SPACES.sub(" ", visible))
 
 
 def grid(flat: Sequence[Any], lengths: NDArray[np.int64]) -> Cells:

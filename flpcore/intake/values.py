@@ -13,7 +13,7 @@ from flpcore.case.schema import Field
 from flpcore.intake.columns import choice_in
 from flpcore.intake.degrees import in_english, is_negative_side, read_angle
 from flpcore.intake.findings import Choices, Findings
-from flpcore.intake.numbers import Number, header_power, read_number
+from flpcore.intake.numbers import Number, header_power, read_many, read_number
 from flpcore.intake.sheet import Cells, Sheet, text_of
 from flpcore.intake.vocabulary import says, value_means
 
@@ -22,6 +22,8 @@ MARKS = {".": "point", ",": "comma"}
 _DISTANCES = ("distance", "max_distance", "toll_distance")
 _PER_DISTANCE = ("transport_rate", "trip_rate", "fuel_rate", "wage_rate", "co2_rate")
 _CHOOSE_MARK = "Say how your numbers are written (--decimal point or --decimal comma)."
+# Stands for a number with no unit, currency or scale.
+_BARE = Number(0, 0)
 _SAME_MONEY = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "BRL": "R$"}
 
 
@@ -72,10 +74,14 @@ class ValueReader:
 
     def _numbers(self, column: Column) -> np.ndarray:
         codes, distinct = pd.factorize(column.cells)
-        numbers = list(map(read_number, distinct))
-        read = {cell: number for cell, number in zip(distinct, numbers, strict=True) if number}
-        pick = self._decimal_marks(column, read)
-        values = np.array([number[pick] if number else math.nan for number in numbers], dtype=float)
+        values, marks = read_many(distinct)
+        others = np.flatnonzero(np.isnan(values))
+        numbers: list[Number | None] = [_BARE] * len(distinct)
+        for at in others:
+            numbers[at] = read_number(distinct[at])
+        read = {at: number for at in others if (number := numbers[at])}
+        pick = self._decimal_marks(column, {distinct[at]: number for at, number in read.items()}, marks)
+        values[list(read)] = [number[pick] for number in read.values()]
         self._rescale(column, values, numbers)
         left = {}
         for at in np.flatnonzero(np.isnan(values)):
@@ -90,9 +96,9 @@ class ValueReader:
         mixed[list(left)] = list(left.values())
         return mixed[codes]
 
-    def _decimal_marks(self, column: Column, read: dict[object, Number]) -> int:
+    def _decimal_marks(self, column: Column, read: dict[object, Number], marks: set[str]) -> int:
         """0 to read the doubtful cells by the point, 1 by the comma."""
-        proven = {number.mark for number in read.values()} - {""}
+        proven = marks | {number.mark for number in read.values() if number.mark}
         doubtful = next((cell for cell, number in read.items() if number.by_point != number.by_comma), None)
         mark = next(iter(proven)) if len(proven) == 1 else ""
         if doubtful is not None and not mark:

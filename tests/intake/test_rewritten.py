@@ -137,30 +137,8 @@ def test_a_report_uploads_as_its_case():
     assert not again.problems
 
 
-ODD = [
-    "9" * 400,
-    *[
-        "",
-        "0",
-        "-1",
-        "1e999",
-        "nan",
-        "1,234",
-        "#N/A",
-        '"',
-        "Total",
-        "²",
-        "٣",
-        "\n",
-        ",",
-        ";",
-        "\x00",
-        "km",
-        "(1, 2)",
-        "5%",
-        "2027",
-    ],
-]
+_MARKS = '|0|-1|1e999|nan|1,234|#N/A|"|Total|²|٣|\n|,|;|\0|km|(1, 2)|5%|2027'
+ODD = ["9" * 400, *_MARKS.split("|")]
 ODD += ["id", "lat", "demand", "period", "site", "type", "x", "y", "capacity", "year", "name", "value"]
 TEXTS = {
     "customers.csv": CUSTOMERS,

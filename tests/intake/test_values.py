@@ -89,6 +89,13 @@ def test_a_mark_that_nothing_settles_is_asked(cell):
     assert answers == ([1.234, 1234] if "," in cell else [1234, 1.234])
 
 
+@pytest.mark.parametrize("mark", [".", ","])
+def test_a_long_column_reads_as_its_cells_do(mark):
+    values = [n * 37.25 for n in range(300)] + [1.234]
+    cells = [f"{value:,}".translate(str.maketrans(".,", ",." if mark == "," else ".,")) for value in values]
+    assert column(demand_of(cells).case(), "customers", "demand") == values
+
+
 def test_three_decimals_in_a_plain_csv_are_decimals():
     case = demand_of(["1.234", "850"], ",").case()
     assert column(case, "customers", "demand") == [1.234, 850]
