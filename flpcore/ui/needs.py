@@ -38,7 +38,7 @@ def need_result() -> Result:
         shown = "the best plan so far" if latest is ws.result else "the plan from before your changes"
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info(f"The search goes on. Until it ends, this is {shown}.", icon=":material/hourglass_top:")
-            st.button("Stop", icon=":material/stop:", on_click=solve.stop, help="Keeps the best plan so far.")
+            st.button("Stop", icon=":material/stop_circle:", on_click=solve.stop)
         return latest
     if latest is None or latest is not ws.result:
         failed = show_failure(case)

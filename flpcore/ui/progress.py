@@ -18,32 +18,34 @@ from flpcore.views.progress import convergence_figure, search_figures
 _EVERY_SECONDS, _CHART_SECONDS = 1.0, 4.0
 
 
-@st.fragment(run_every=_EVERY_SECONDS)
 def show_progress(solve: Solve, key: str = "progress", until: Callable[[], object] = lambda: False) -> None:
     """Keeps itself up to date, and draws the whole page again when the solve ends, or `until` holds."""
+    with st.container(border=True, key=key):
+        # Outside the part that polls, where a busy server can lose a click between two polls.
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                "The other pages work meanwhile, and a refresh does no harm. Stop keeps the best plan so far."
+            )
+            st.button("Stop", icon=":material/stop_circle:", key=f"{key}.stop", on_click=solve.stop)
+        _follow(solve, key, until)
+
+
+@st.fragment(run_every=_EVERY_SECONDS)
+def _follow(solve: Solve, key: str, until: Callable[[], object]) -> None:
     if not solve.active or until():
         st.rerun()
-    with guard(), st.container(border=True, key=key):
+    with guard():
         job = solve.job
-        head = st.container(horizontal=True, vertical_alignment="center", gap="medium")
         if job is None:
             waiting = f"Waiting for other solves to finish: number {solve.waiting} in the queue"
-            head.progress(0.0, waiting if solve.waiting else "Starting")
-        else:
-            clock = f"{job.seconds:.0f} s of at most {words.amount(job.time_limit)}"
-            head.progress(min(1.0, job.seconds / job.time_limit), escape(f"{job.stage} · {clock}"))
-        stop = head.button(
-            "Stop", icon=":material/stop:", key=f"{key}.stop", help="Keeps the best plan so far."
-        )
-        if stop:
-            solve.stop()
-            st.rerun()
-        if job:
-            # A chart blinks whenever it changes, so it follows the search in longer steps than the figures.
-            drawn_until = job.seconds // _CHART_SECONDS * _CHART_SECONDS
-            history = [step for step in job.history if step.seconds <= drawn_until] or job.history[:1]
-            show_search(solve.case, job.plan, history, job.seconds, key)
-        st.caption("The other pages work meanwhile, and the solve goes on if you refresh or close this tab.")
+            st.progress(0.0, waiting if solve.waiting else "Starting")
+            return
+        clock = f"{job.seconds:.0f} s of at most {words.amount(job.time_limit)}"
+        st.progress(min(1.0, job.seconds / job.time_limit), escape(f"{job.stage} · {clock}"))
+        # A chart blinks whenever it changes, so it follows the search in longer steps than the figures.
+        drawn_until = job.seconds // _CHART_SECONDS * _CHART_SECONDS
+        history = [step for step in job.history if step.seconds <= drawn_until] or job.history[:1]
+        show_search(solve.case, job.plan, history, job.seconds, key)
 
 
 def show_search(case: Case, plan: Plan | None, history: Sequence[Progress], seconds: float, key: str) -> None:

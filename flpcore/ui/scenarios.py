@@ -150,7 +150,7 @@ def show_all_scenarios() -> None:
             args=(unsolved,),
         )
         if project.active_solves():
-            st.button("Stop all", icon=":material/stop:", on_click=project.stop_solves)
+            st.button("Stop all", icon=":material/stop_circle:", on_click=project.stop_solves)
         elif not unsolved:
             st.caption("Every scenario is solved.")
 

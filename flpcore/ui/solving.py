@@ -106,5 +106,8 @@ def show_other_solves(case: Case) -> None:
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown(escape(f"{title} · {'waiting' if solve.waiting else 'running'}"), width="stretch")
             st.button(
-                "Stop", icon=":material/stop:", key=f"stop.{fingerprint(solve.case)}", on_click=solve.stop
+                "Stop",
+                icon=":material/stop_circle:",
+                key=f"stop.{fingerprint(solve.case)}",
+                on_click=solve.stop,
             )

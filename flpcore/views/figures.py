@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 
 from flpcore.views.blocks import Chart, Format
 from flpcore.views.formats import formatted
-from flpcore.views.palette import BLUE, GREEN, RED, SERIES, SKY, series_colours
+from flpcore.views.palette import BLUE, GREEN, INK, RED, SERIES, SKY, series_colours
 
 _OVERLAY = "#858B94"
 _MOST_IN_LEGEND, _MOST_BARS_WITH_TEXT = 24, 12
@@ -29,7 +29,8 @@ def chart_figure(chart: Chart, colours: Mapping[str, str] | None = None) -> go.F
         return _tornado(chart)
     if chart.kind == "heatmap":
         figure = go.Figure(_heatmap(chart))
-        figure.update_yaxes(type="category", autorange="reversed")
+        figure.update_yaxes(type="category", autorange="reversed", showgrid=False)
+        figure.update_xaxes(showgrid=False)
     else:
         figure = go.Figure(
             [_waterfall(chart)] if chart.kind == "waterfall" else _series(chart, colours or {})
@@ -138,7 +139,8 @@ def _heatmap(chart: Chart) -> go.Heatmap:
         text=texts.map(escape).to_numpy().tolist(),
         texttemplate="%{text}",
         hovertemplate="%{y}<br>%{x}: %{text}<extra></extra>",
-        colorscale=["#E8F3FA", SKY, BLUE],
+        colorscale=["#E8F3FA", SKY],
+        textfont={"color": INK},
         colorbar={**number_axis(chart.format), "thickness": 12},
         showscale=chart.cell_text is None,
         xgap=2,
