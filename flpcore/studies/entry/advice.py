@@ -154,7 +154,8 @@ def _price(case: Case, plan: Plan, row: Mapping[str, Any]) -> str:
             return f"{name} is bought for {asked}, and {verdict}."
         likely = "would not" if row["confirmed"] else "does not seem to"
         return f"{name}, at {asked}, is not bought, and {likely} be worth having even for nothing."
-    price = f"{'' if row['confirmed'] else 'about '}{money(case, row['price'])}"
+    rough = float(f"{row['price']:.3g}")
+    price = money(case, row["price"]) if row["confirmed"] else f"about {money(case, rough)}"
     if bought:
         return f"{name} costs {asked}, and is worth buying up to {price}."
     return f"{name} costs {asked}, and would be worth buying below {price}."

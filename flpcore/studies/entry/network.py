@@ -57,7 +57,7 @@ class Network:
     @property
     def may_open(self) -> Flags:
         """[site, period]"""
-        return self.rules.possible[:, 1:].any(axis=1)
+        return np.asarray(self.rules.possible[:, 1:].any(axis=1))
 
     @property
     def largest_capacity(self) -> Floats:
@@ -72,7 +72,7 @@ class Network:
         """With every site held to `sizes[site, size, period]`."""
         allowed = self.rules.allowed & sizes.transpose(0, 2, 1)[:, :, None]
         for period in range(1, self.periods):
-            allowed[:, period] &= allowed[:, period - 1].any(axis=1)[:, :, None]
+            allowed[:, period] &= np.expand_dims(allowed[:, period - 1].any(axis=1), 2)
         return replace(self, rules=replace(self.rules, allowed=allowed))
 
 

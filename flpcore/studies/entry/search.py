@@ -29,6 +29,7 @@ _FINEST_GAP = 2e-7
 # How much cuts may leave the objective overstated where the design is still fractional.
 _ROUGH_CUTS = 2e-4
 _SECONDS_BETWEEN_REPORTS = 3.0
+_TOP_PRIORITY, _WIDE_GAP = 20.0, 0.01
 
 
 def is_large(network: Network) -> bool:
@@ -57,7 +58,6 @@ class Search:
         self._regret = robust and pool.criterion.is_regret
         self._best = -math.inf
         self._tree: Tree | None = None
-        self.priority = float(len(weights))
         self.seconds = 0.0
         self.catch_up()
 
@@ -70,6 +70,19 @@ class Search:
     @property
     def finished(self) -> bool:
         return self._tree is not None and self._tree.finished
+
+    @property
+    def priority(self) -> float:
+        """Its share of the time: a scenario has more, the further it is from proven."""
+        if len(self._scenarios) > 1:
+            return _TOP_PRIORITY / 2
+        return float(np.clip(_TOP_PRIORITY * self.gap / _WIDE_GAP, 1.0, _TOP_PRIORITY))
+
+    @property
+    def gap(self) -> float:
+        if not math.isfinite(self._best) or not self._best:
+            return math.inf
+        return (self.bound * self._scale - self._best) / abs(self._best)
 
     def catch_up(self) -> None:
         """Take in what other searches have found."""

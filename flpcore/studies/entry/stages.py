@@ -12,8 +12,9 @@ from flpcore.studies.entry.pool import Pool
 from flpcore.studies.entry.scenarios import profit_ceiling
 from flpcore.studies.entry.search import Search, is_large, side_by_side
 
-# Of the time, what is kept for the last evaluation.
-_CLOSING_SHARE = 0.03
+# Of the time: what is kept for the last evaluation, and the least that is kept for the robust design.
+_CLOSING_SHARE, _ROBUST_SHARE = 0.03, 0.3
+_FAR_OFF = 0.02
 
 
 class Searches:
@@ -43,7 +44,13 @@ class Searches:
         return Proof(alone, self._ceilings if self._pool.shortage else None, merits)
 
     def solve_scenarios(self, share: float) -> None:
+        """For this share of the time left, and a little longer while one is too far off to measure regret by."""
+        last_call = _ROBUST_SHARE * self.seconds_left
         self._advance(self.alone, share)
+        while self.seconds_left > last_call and any(
+            search.gap > _FAR_OFF and not search.finished for search in self.alone
+        ):
+            self._advance(self.alone, 0.1)
 
     def solve_robust(self) -> None:
         """Scenarios that are not yet proven go on beside it. If they improve, it starts again from them."""

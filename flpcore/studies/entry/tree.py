@@ -25,6 +25,7 @@ _DEVEX = 1
 _MOST_ROUNDS = 200
 _ROUNDS_BETWEEN_PURGES = 4
 _PLUNGING_SHARE = 0.4
+_FIRST_LEEWAY, _LEEWAY_GROWTH = 0.003, 1.15
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class Tree:
         self._closed_bound = -math.inf
         self._losses = np.repeat(decisions.stake[:, None], 2, axis=1)
         self._trials = np.ones_like(self._losses)
-        self._plunged = 0
+        self._plunged, self._leeway = 0, _FIRST_LEEWAY
         self.bound = math.inf
         self.nodes = 0
 
@@ -85,6 +86,8 @@ class Tree:
     def advance(self, deadline: float) -> None:
         """Solve one node, unless the `time.monotonic()` deadline comes first."""
         plunging = self._next is not None or self._plunged < _PLUNGING_SHARE * self.nodes
+        if self._next is None:
+            self._leeway = _FIRST_LEEWAY
         node, self._next = self._next or heapq.heappop(self._open), None
         outcome = self._solve(node, deadline)
         if outcome.status == "optimal":
@@ -174,15 +177,27 @@ class Tree:
         expected = (self._losses / self._trials)[self._decisions.group] * moves
         chosen = np.where(fractional > 0, expected.prod(axis=1), -1.0).argmax()
         basis = self._solver.getBasis()
+        children = []
         for upwards in (0, 1):
             lower, upper = node.lower.copy(), node.upper.copy()
             lower[chosen] = upper[chosen] = upwards
             step = (int(self._decisions.group[chosen]), upwards, float(moves[chosen, upwards]))
-            child = _Node(-bound, lower, upper, basis, step)
-            if plunging and bound > self._guide.enough() and upwards == (values[chosen] >= 0.5):
-                self._next = child
-            else:
-                heapq.heappush(self._open, child)
+            children.append(_Node(-bound, lower, upper, basis, step))
+        nearer, further = children[::-1] if values[chosen] >= 0.5 else children
+        heapq.heappush(self._open, further)
+        if plunging and bound > self._guide.enough():
+            self._plunge_on(nearer)
+        else:
+            heapq.heappush(self._open, nearer)
+
+    def _plunge_on(self, child: _Node) -> None:
+        """A plunge that has lost too much starts again from the best node, with more leeway each time."""
+        best = self._open[0].loss
+        if child.loss - best <= self._leeway * abs(best):
+            self._next = child
+        else:
+            self._next = heapq.heappushpop(self._open, child)
+            self._leeway *= _LEEWAY_GROWTH
 
 
 def relaxed(program: Program) -> Program:

@@ -104,12 +104,15 @@ def _cross(case: Case, plan: Plan) -> Iterator[Chart | Table]:
     yield Table(
         "Expected profit of each design", pd.DataFrame(rows), {_EXPECTED: "money", "Rank": "whole"}, note
     )
-    cells["why"] = [_why(case, plan, cell) for cell in summary["cross"]]
-    names = {"design": "Design", "scenario": "Scenario"}
-    if (failing := cells["profit"].isna()).any():
-        rows_why = cells.loc[failing, [*names, "why"]].rename(columns=names | {"why": "Why"})
-        yield Table("Why there is no solution", rows_why)
-    names |= {"profit": "Profit", "ratio": "Share of the best", "rank": "Rank"}
+    if failing := [cell for cell in summary["cross"] if cell["shortfall"]]:
+        yield _shortfalls(case, plan, failing)
+    names = {
+        "design": "Design",
+        "scenario": "Scenario",
+        "profit": "Profit",
+        "ratio": "Share of the best",
+        "rank": "Rank",
+    }
     formats: dict[str, Format] = {"Profit": "money", "Share of the best": "percent", "Rank": "whole"}
     figures = cells[list(names)].rename(columns=names)
     yield Table("Cross table in figures", figures, formats, "An empty profit means no solution.")
@@ -125,17 +128,24 @@ def _cell_text(cell: Mapping[str, Any]) -> str:
     return f"no solution\n{words.compact(short['unserved'])} unserved" if short else "no solution"
 
 
-def _why(case: Case, plan: Plan, cell: Mapping[str, Any]) -> str:
-    if not (short := cell["shortfall"]):
-        return ""
-    periods = words.listing(common.when(plan, period) for period in short["periods"])
-    if short["overspent"]:
-        return f"Its investments exceed the budget by {common.money(case, short['overspent'])}, in {periods}."
-    names = common.name_by_id(case, "customers")
-    return (
-        f"Its capacity and budget leave at least {words.amount(short['unserved'])} {common.quantity_unit(case)} "
-        f"unserved, in {periods}; for instance at {words.listing(names[each] for each in short['customers'][:3])}."
+def _shortfalls(case: Case, plan: Plan, cells: list[Mapping[str, Any]]) -> Table:
+    names, labels = common.name_by_id(case, "customers"), common.label_by_period(plan)
+    rows = [
+        {
+            "Design": _design_name(cell["design"]),
+            "Scenario": cell["scenario"],
+            "Demand unserved": cell["shortfall"]["unserved"],
+            "Over budget": cell["shortfall"]["overspent"],
+            "Periods": words.listing((labels[period] for period in cell["shortfall"]["periods"]), 4),
+            "For instance at": ", ".join(names[each] for each in cell["shortfall"]["customers"][:3]),
+        }
+        for cell in cells
+    ]
+    note = (
+        "Either the design's sites, with all the capacity that the budget can add, leave at least this much "
+        "demand unserved, or the design alone costs more than the scenario's budget."
     )
+    return Table("Why there is no solution", pd.DataFrame(rows), {"Over budget": "money"}, note)
 
 
 def _regret(plan: Plan) -> Iterator[Chart | Table]:

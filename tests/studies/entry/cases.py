@@ -60,23 +60,29 @@ def cross(plan):
     return {(cell["design"], cell["scenario"]): cell for cell in plan.summary["cross"]}
 
 
-def varied(seed):
-    """A small case in which, from seed to seed, every table and setting of the study takes part."""
+def varied(seed, everything=False):
+    """A small case with a random choice of the study's tables and settings, or with all of them."""
     rng = np.random.default_rng(seed)
 
     def sometimes(chance=0.4):
-        return rng.random() < chance
+        return rng.random() < chance or everything
 
     base = generate(seed, customers=4, periods=3, targets=1 + seed % 2, scenarios=2 + (seed % 5 == 0))
     tables = input_tables(base)
     settings = dict(tables.pop("settings").to_numpy().tolist())
     sites, customers, sizes = tables["sites"], tables["customers"], tables["sizes"]
+    # One existing plant and one existing depot of twice the size keep the plain model quick.
+    spare = sites[sites["status"].eq("existing") & sites["market"].eq("home")].groupby("role")["id"].first()
+    sites = tables["sites"] = sites[~sites["id"].isin(spare)].copy()
+    sizes = tables["sizes"] = sizes[~sizes["site"].isin(spare)].copy()
+    sites.loc[sites["market"] == "home", "capacity"] *= 2
+    sizes["capacity"] *= 2
     ours = sites["owner"].isna()
     settings |= {"criterion": ("expected_regret", "worst_regret", "expected_profit")[seed % 3]}
     settings |= {"shortage_cost": rng.choice([None, 4, 60]), "budget": rng.choice([None, 70_000, 120_000])}
     choices = {
-        "max_sites": 7,
-        "max_distance": 900,
+        "max_sites": 8,
+        "max_distance": 1200,
         "circuity": 1.2,
         "demand_growth": 0.04,
         "periods_per_year": 2,
@@ -92,7 +98,7 @@ def varied(seed):
     sites["shortage_cost"] = np.where(rng.random(len(sites)) < 0.1, 8.0, np.nan)
     sites["force"] = rng.choice(np.array([None, "open", "closed"]), len(sites), p=[0.92, 0.04, 0.04])
     sites.loc[ours & (rng.random(len(sites)) < 0.1), "capacity"] = np.nan
-    if sometimes(0.15):
+    if seed % 8 == 7:
         sites = tables["sites"] = sites[sites["role"] == "depot"]
     if sometimes():
         for column in ("unit_cost", "upkeep_cost", "expansion_unit_cost"):
@@ -121,7 +127,8 @@ def varied(seed):
         lanes = pairs.to_frame(index=False).sample(frac=0.3, random_state=seed)
         tables["lanes"] = lanes.assign(
             period=rng.integers(1, 4, len(lanes)),
-            allowed=rng.random(len(lanes)) < 0.4,
+            allowed=(rng.random(len(lanes)) < 0.4)
+            | (everything & lanes["from"].isin(sites["id"][ours].iloc[::2])),
             unit_cost=rng.choice([np.nan, 2.0, 15.0], len(lanes)),
         )
     if sometimes(0.6):

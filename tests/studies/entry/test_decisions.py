@@ -89,7 +89,7 @@ def test_the_design_for_a_slump_has_no_solution_in_a_boom_but_the_robust_one_has
     assert expected["slump"] == (pytest.approx(1000), ["boom"])
     heat_map, _, why, _ = result_view(case, plan).sections[0].blocks
     assert heat_map.cell_text.loc["Best for slump", "boom"] == "no solution\n200 unserved"
-    assert "200 units unserved, in period 1 and period 2" in why.rows["Why"].iloc[0]
+    assert why.rows.iloc[0].tolist() == ["Best for slump", "boom", pytest.approx(200), 0, "1 and 2", "H"]
 
 
 @pytest.mark.parametrize(

@@ -49,8 +49,9 @@ def optima(plan):
     return {name: profit for name, profit in plan.summary["scenario_optima"].items() if profit is not None}
 
 
-def check_against_the_plain_model(seed, monkeypatch):
-    case = varied(seed)
+@pytest.mark.parametrize(("seed", "everything"), [(1, True), (2, True), (3, True), (6, False), (7, False)])
+def test_the_search_agrees_with_the_plain_model_with_and_without_cuts(seed, everything, monkeypatch):
+    case = varied(seed, everything)
     reference = published(plain.solve, case)
     for most_deliveries in (search.MOST_DELIVERIES, 0):
         monkeypatch.setattr(search, "MOST_DELIVERIES", most_deliveries)
@@ -65,11 +66,6 @@ def check_against_the_plain_model(seed, monkeypatch):
         sign = 1 if best.summary["criterion"] == "expected_profit" else -1
         for plan in plans:
             assert sign * (plan.bound - best.objective) >= -2e-6 * max(1, abs(best.objective))
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_the_search_agrees_with_the_plain_model_with_and_without_cuts(seed, monkeypatch):
-    check_against_the_plain_model(seed, monkeypatch)
 
 
 @pytest.mark.parametrize("name", ["expected_regret", "worst_regret"])
