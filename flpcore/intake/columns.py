@@ -134,7 +134,7 @@ def _is_clear(header: str, declared: Field) -> bool:
 
 
 def _candidates(block: Block, table: str) -> list[tuple[tuple[int, ...], str, int]]:
-    found = []
+    found: list[tuple[tuple[int, ...], str, int]] = []
     key = TABLES[table].key[0]
     for name in fields_of(table):
         meanings = _FILLED_BY.get(f"{table}.{name}") or _FILLED_BY.get(name) or (name,)

@@ -70,7 +70,7 @@ class Layout:
     def _chosen(self, blocks: list[Block]) -> dict[Block, str]:
         chosen: dict[Block, str] = {}
         for role, target in self.choices.tables:
-            found = [block for block in blocks if _is_target(block, target)]
+            found = _targets(blocks, target)
             if not found:
                 labels = [block.label for block in blocks]
                 remedy = f"Choose from {words.listing(labels, 12, 'or')}."
@@ -215,11 +215,18 @@ class Layout:
         for block in self.having("demand"):
             fields = match_columns(block, "demand", self.choices.columns_of("demand"))
             simple = not fields.by_period and not {"period", "product", "scenario"} & set(fields.fields)
-            others = (
+            named = (
                 self.having("customers", BOTH) or self.kept.get("customers") or len(self.having("demand")) > 1
             )
-            if simple and not others and block not in self.chosen and not has_periods_down(block):
+            if simple and not named and block not in self.chosen and not has_periods_down(block):
                 self.roles[block] = "customers"
+
+
+def _targets(blocks: list[Block], target: str) -> list[Block]:
+    """Where two files share a name, the folder decides."""
+    found = [block for block in blocks if _is_target(block, target)]
+    wanted = PurePath(target).as_posix()
+    return [block for block in found if wanted in (block.label, block.sheet.label, block.sheet.file)] or found
 
 
 def _is_target(block: Block, target: str) -> bool:

@@ -88,7 +88,7 @@ def read_matrix(block: Block, known: Ids, choices: Choices) -> Matrix:
 
 
 def _share(edge: Edge, known: Ids) -> float:
-    return float(np.mean([label in known[edge.table] for label in edge.ids.values()] or [0]))
+    return float(np.mean([label in known[edge.table] for label in edge.ids.values()] or [False]))
 
 
 def _edge(labels: dict[int, str], table: str, known: Ids, choices: Choices) -> Edge:

@@ -114,7 +114,7 @@ def _readings(digits: str) -> tuple[str, str, str] | None:
 
 def read_many(cells: NDArray[np.object_]) -> tuple[NDArray[np.float64], set[str]]:
     """The bare numbers that need no thought, all at once, and the marks that they prove. NaN for other cells."""
-    values, marks = np.full(len(cells), np.nan), set()
+    values, marks = np.full(len(cells), np.nan), set[str]()
     is_text = np.array([type(cell) is str for cell in cells], dtype=bool)
     values[~is_text] = cells[~is_text]
     if is_text.sum() < _WORTH_MANY:

@@ -29,10 +29,20 @@ def doubts(case: Case, findings: Findings) -> Iterator[Problem]:
         and case.periods > 1
         and "periods_per_year" not in given_settings(case)
     ):
-        message = f"The periods are {first.grain}s, but yearly rates take each for a year."
-        remedy = f"Set periods_per_year to {_A_YEAR[first.grain]}."
+        message = f"The periods are {first.grain}s, and the files do not say how many make a year."
+        remedy = f"For yearly rates to hold, see that periods_per_year is set to {_A_YEAR[first.grain]}."
         yield Problem(message, remedy, "settings", None, "periods_per_year", "warning")
     customers = case.table("customers")
+    if len(case.table("demand")) and customers["growth"].notna().any():
+        message = "The customers' growth is not used, because the demand is given period by period."
+        yield Problem(
+            message,
+            "Leave out one of the two.",
+            "customers",
+            None,
+            header_of(case, "customers", "growth"),
+            "warning",
+        )
     lacking = customers[customers["demand"].isna()]
     if case.table("demand").empty and 0 < len(lacking) < len(customers):
         message = f"No demand is given for {words.listing(lacking['id'])}, so it counts as 0."

@@ -150,7 +150,7 @@ def row_kinds(block: Block, choices: Choices) -> Mapping[str, int]:
     chosen = {name: find_header(block, header) for name, header in choices.columns_of(BOTH).items() if header}
     if found := {name: column for name, column in chosen.items() if column is not None}:
         return found
-    flags = {}
+    flags: dict[str, int] = {}
     for column, header in enumerate(block.written):
         meant = concepts(header)
         if not {"kind", "is_site", "is_customer", "site", "customer"} & set(meant):

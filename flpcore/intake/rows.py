@@ -92,7 +92,7 @@ def _notes(block: Block, cells: Cells, filled: np.ndarray) -> np.ndarray:
 
 
 def _total_labels(cells: Cells) -> dict[int, str]:
-    labels = {}
+    labels: dict[int, str] = {}
     for column in cells.T[:_LABEL_COLUMNS]:
         distinct = pd.Series([text for text in pd.unique(column) if type(text) is str], dtype="str")
         texts = distinct[distinct.str.contains(_MAY_BE_TOTAL, case=False)]

@@ -39,8 +39,8 @@ def _entries(block: Block) -> Iterator[tuple[int, str, str, Any]]:
     """The row, name, unit and value of each."""
     cells, written = block.sheet.cells[:, block.places], block.written
     if len(block.rows) == 1 and len(written) > 1 and all(map(setting_called, written[:2])):
-        for name, cell in zip(written, cells[block.rows[0]], strict=True):
-            yield int(block.rows[0]) + 1, name, "", cell
+        for header, cell in zip(written, cells[block.rows[0]], strict=True):
+            yield int(block.rows[0]) + 1, header, "", cell
         return
     known = [sum(bool(setting_called(text_of(cell))) for cell in column[:200]) for column in cells.T]
     name = int(np.argmax(known))
@@ -56,6 +56,6 @@ def _entries(block: Block) -> Iterator[tuple[int, str, str, Any]]:
         for row in range(max(block.top - 40, 0), block.top + 1)
         if setting_called(text_of(cells[row, name]))
     ]
-    for row in (*(above if block.alone else above[-1:] * (block.top in above)), *block.rows):
+    for row in (*(row for row in above if block.alone or row == block.top), *block.rows):
         line = [*cells[row], ""]
         yield int(row) + 1, text_of(line[name]), "" if unit is None else text_of(line[unit]), line[value]

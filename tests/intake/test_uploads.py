@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from flpcore import InputError
+from flpcore import InputError, read_case
 from flpcore.intake import edits
 from flpcore.intake.uploads import Upload, following, fresh_upload
 from flpcore.projects.values import Decoder, Encoder
@@ -71,3 +71,12 @@ def test_faulty_rows_are_mended_or_dropped():
     assert edits.faulty_places(reading, "customers").tolist() == [1, 2]
     case = edits.mended(reading, "customers", pd.DataFrame({"demand": ["2"]}, index=[1]), [2]).case()
     assert column(case, "customers", "demand") == [1, 2]
+
+
+def test_files_of_one_name_are_told_apart_by_their_folder(tmp_path):
+    paths = {table: tmp_path / table[::-1] / "export.csv" for table in ("customers", "sites")}
+    for table, path in paths.items():
+        path.parent.mkdir()
+        path.write_text(f"id,x,y\n{table},10,20\n")
+    case = read_case(tables=paths)
+    assert [column(case, table, "id") for table in paths] == [["customers"], ["sites"]]

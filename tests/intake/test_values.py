@@ -242,7 +242,7 @@ def test_year_and_month_in_two_columns():
         {"customers.csv": CUSTOMERS, "sales.csv": "Customer,Year,Month,Qty\nA,2028,1,5\nA,2027,12,7\n"}
     )
     assert case.period_labels == ("2027-12", "2028-01")
-    assert "periods_per_year to 12" in warnings(case)
+    assert "periods_per_year is set to 12" in warnings(case)
 
 
 def test_one_figure_and_a_growth_rate():

@@ -36,8 +36,8 @@ def show_tables(case: Case) -> None:
         label_visibility="collapsed",
     )
     name = name if name in names else names[0]
-    rows = tables.get(
-        name, case.table(name)[["id", "lat", "lon", "capacity", "fixed_cost"]] if name == "sites" else None
+    rows = (
+        tables[name] if name in tables else case.table(name)[["id", "lat", "lon", "capacity", "fixed_cost"]]
     )
     st.caption(escape(TABLES[name].help))
     with guard():
