@@ -103,11 +103,12 @@ def write_plan(
 
 def _write_documents(case: Case, plan: Plan, targets: Sequence[Path], spare_seconds: float) -> None:
     from flpcore.reports.document import plan_report
-    from flpcore.reports.sensitivity import LeverJob
+    from flpcore.reports.sensitivity import LeverJob, lever_section
 
-    levers = LeverJob(case, plan, spare_seconds)
+    # A job may overrun by a few percent, and gives nothing in its first second.
+    levers = LeverJob(case, plan, 0.95 * spare_seconds) if spare_seconds > 1 else None
     writers = [document_writer(path.suffix) for path in targets]
-    report = plan_report(case, plan, sensitivity=levers.section())
+    report = plan_report(case, plan, sensitivity=levers.section() if levers else lever_section(case, []))
     for path, writer in zip(targets, writers, strict=True):
         write_file(path, writer(report))
 

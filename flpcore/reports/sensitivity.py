@@ -16,7 +16,7 @@ from flpcore.solver.run import Run
 from flpcore.views.blocks import Chart, Format, Note, Section, Table
 from flpcore.views.common import money, money_unit
 
-MOST_SECONDS = 12.0
+MOST_SECONDS = 30.0
 # Those that usually matter most come first, since time may run out.
 _LEVERS = (
     *("price_scale", "demand_scale", "transport_scale", "fixed_cost_scale"),
@@ -31,7 +31,7 @@ class LeverJob(Job):
 
     def __init__(self, case: Case, plan: Plan, seconds: float = MOST_SECONDS) -> None:
         self._case = case
-        super().__init__(partial(_revalue_levers, case, plan), max(0.0, min(seconds, MOST_SECONDS)), 0.0)
+        super().__init__(partial(_revalue_levers, case, plan), min(seconds, MOST_SECONDS), 0.0)
 
     def section(self) -> Section:
         """Waits for the end."""
@@ -89,7 +89,7 @@ def _effects(case: Case, rows: pd.DataFrame, base: float) -> list[Chart | Table 
         return list(notes)
     lead = (
         f"The plan's sites stay as they are while one input at a time moves by 10%. {label} starts from "
-        f"{money(case, base)}, and depends most on {reach.index[0].lower()}: "
+        f"{money(case, base)}, and of the inputs below it depends most on {reach.index[0].lower()}: "
         f"it moves by up to {money(case, reach.iloc[0])}."
     )
     worth, change = worth.loc[reach.index], change.loc[reach.index]
