@@ -1,13 +1,11 @@
 """What a sweep can vary: any setting, and fixed costs as a share of opening costs."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from flpcore.case import arrays
 from flpcore.case.case import Case
 from flpcore.case.cells import as_text, convert
 from flpcore.case.schema import SETTINGS, STUDY_SETTINGS, TABLES, Field
@@ -89,9 +87,7 @@ def _has_data(case: Case, name: str) -> bool:
     scaled = [
         (t, c) for t, table in TABLES.items() for c, field in table.columns.items() if field.lever == name
     ]
-    return not scaled or any(
-        (arrays.values(case, t, c) != math.inf).any() and case.table(t)[c].any() for t, c in scaled
-    )
+    return not scaled or any(case.table(table)[column].any() for table, column in scaled)
 
 
 def scalable_settings(case: Case) -> list[str]:

@@ -12,12 +12,10 @@ import pandas as pd
 from flpcore.analysis import axes, measure
 from flpcore.analysis.revaluing import revalued
 from flpcore.analysis.schedules import Schedule, has_sites_today, unbound
-from flpcore.analysis.sweep_view import state_of
 from flpcore.analysis.tasks import Outcome, Task
 from flpcore.case.case import Case
 from flpcore.case.schema import Field
 from flpcore.plan import Plan, evaluated_plan
-from flpcore.problems import ImpossibleError
 from flpcore.solver.run import Run
 from flpcore.views.blocks import ResultView, Section, Table
 from flpcore.views.settings import field_label, value_text
@@ -94,10 +92,7 @@ def _today(case: Case, plan: Plan, run: Run) -> Plan | None:
     if not has_sites_today(case):
         return None
     (task,) = Schedule(case).tasks()
-    try:
-        today = task.method(task.case, Run(run.seconds_left / 4, run.gap, start=task.start, keep_sites=True))
-    except ImpossibleError:
-        return None
+    today = task.method(task.case, Run(run.seconds_left / 4, run.gap, start=task.start, keep_sites=True))
     if today is None or today.objective is None:
         return None
     return None if today.sites["size"].tolist() == plan.sites["size"].tolist() else today
@@ -129,7 +124,8 @@ def _row(case: Case, name: str, found: Any, outcome: Outcome | None) -> dict[str
         "Now": value_text(field, case.setting(name)),
     }
     if found is None:
-        return row | {"Breaks even at": f"{state_of(outcome)} {outcome.reason if outcome else ''}".strip()}
+        why = "not run" if outcome is None else outcome.reason if outcome.fault else "not found in time"
+        return row | {"Breaks even at": why}
     evens = [_text(field, value) for value in found["evens"] if value is not None]
     sides = zip(("below", "above"), found["limits"], strict=True)
     limits = [f"{side} {_text(field, value)}" for side, value in sides if value is not None]

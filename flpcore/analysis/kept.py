@@ -40,7 +40,6 @@ TYPED = "Typed schedule"
 # What the planner chose under "Value a plan": `plan` (a name), `settings` and `price`.
 VALUATION = "analysis.valuation"
 _REPORTED = ("sweep", "tornado", "break_even", "stress", "why_not")
-_STARTING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -61,34 +60,41 @@ def start(project: Project, kind: str, analysis: Analysis) -> Batch:
     """Replaces the last analysis of its kind, and reuses any run that the project has. Raises `InputError`."""
     tasks, limits = analysis.tasks(), Limits(project.time_limit, project.gap)
     keys, address = [task.key(limits) for task in tasks], places.server_scheduler()
-    with _STARTING:
+    with project.live.setdefault("analysis.starting", threading.Lock()):
         if earlier := project.live.get(_name(kind)):
             earlier.stop()
         known = {key: run for other in KINDS for key, run in _record(project, other).get("runs", {}).items()}
         recipe = {field.name: getattr(analysis, field.name) for field in fields(analysis)}
         runs = {key: known[key] for key in keys if key in known and Outcome(**known[key]).is_answer}
         project.keep(_name(kind), {"recipe": recipe, "keys": keys, "runs": runs})
+        by_key = dict(zip(keys, tasks, strict=True))
+        for key, run in runs.items():
+            _remember(project, kind, by_key[key], Outcome(**run))
         batch = project.live[_name(kind)] = Batch(
             tasks,
             limits,
             places.cluster(address) if address else places.local(project.owner),
             lambda key: Outcome(**runs[key]) if key in runs else None,
-            partial(_keep_run, project, kind, dict(zip(keys, tasks, strict=True))),
+            partial(_keep_run, project, kind, by_key),
         )
     return batch
 
 
 def solve_scenarios(project: Project, names: list[str]) -> Batch:
     starts = {name: latest.plan for name in names if (latest := project.latest(name))}
-    project.keep(_name("scenarios"), None)
     return start(project, "scenarios", Scenarios({name: project.case_of(name) for name in names}, starts))
 
 
 def _keep_run(project: Project, kind: str, tasks: Mapping[str, Task], key: str, outcome: Outcome) -> None:
-    if kind in ("scenarios", "why_not") and not outcome.fault:
-        project.remember(tasks[key].case, outcome.plan)
+    _remember(project, kind, tasks[key], outcome)
     if record := _record(project, kind):
         project.keep(_name(kind), {**record, "runs": {**record["runs"], key: vars(outcome)}})
+
+
+def _remember(project: Project, kind: str, task: Task, outcome: Outcome) -> None:
+    """A whole solve of a case is a result like any other."""
+    if kind in ("scenarios", "why_not") and not outcome.fault:
+        project.remember(task.case, outcome.plan)
 
 
 def kept(project: Project, kind: str) -> Kept | None:

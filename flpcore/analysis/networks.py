@@ -81,7 +81,7 @@ def main_suppliers(plan: Plan) -> pd.DataFrame:
 def moves(case: Case, before: Plan, after: Plan) -> pd.DataFrame:
     """The customers whose main site differs, largest first."""
     old, new = main_suppliers(before), main_suppliers(after)
-    rows = old.join(new, how="outer", lsuffix="_old", rsuffix="_new")
+    rows = old.add_suffix("_old").join(new.add_suffix("_new"), how="outer")
     rows = rows[rows["site_old"].astype(object) != rows["site_new"].astype(object)]
     sites, customers = name_by_id(case, "sites"), name_by_id(case, "customers")
     table = {

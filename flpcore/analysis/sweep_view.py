@@ -124,9 +124,9 @@ def _crossings(case: Case, name: str, points: Sequence[Point]) -> list[str]:
             continue
         if before * after < 0:
             about = _text(case, name, float(f"{low + (high - low) * before / (before - after):.3g}"))
-            zeros.append(f"{field.label} breaks even {between}: at about {about}, by a straight line.")
+            zeros.append(f"The break-even lies {between}: at about {about}, by a straight line.")
         elif (before == 0) != (after == 0):
-            zeros.append(f"{field.label} breaks even {between}.")
+            zeros.append(f"The break-even lies {between}.")
         if set(used_sites(left.plan)) != set(used_sites(right.plan)):
             switches.append(f"{between.capitalize()} the plan {site_changes(case, left.plan, right.plan)}.")
     return [*zeros, *switches[:_MOST_SWITCHES_TOLD]]

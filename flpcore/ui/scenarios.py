@@ -6,6 +6,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from flpcore.analysis.places import server_scheduler
 from flpcore.case import arrays
 from flpcore.case.case import Case
 from flpcore.problems import InputError, Problem
@@ -18,6 +19,7 @@ from flpcore.ui.maps import show_case_map
 from flpcore.ui.needs import solve_button
 from flpcore.ui.state import workspace
 from flpcore.ui.text import escape
+from flpcore.ui.whatif.compare import show_unsolved
 from flpcore.views.blocks import Table
 from flpcore.views.common import name_by_id
 from flpcore.views.progress import distance_text, objective_text
@@ -141,6 +143,9 @@ def show_all_scenarios() -> None:
     headings = ["Scenario", "Differences from the data", "State", "From the best possible"]
     show_table(Table("Scenarios", pd.DataFrame(rows, columns=headings)))
     unsolved = [name for name in project.scenarios if not _has_answer(project, name)]
+    if server_scheduler():
+        show_unsolved(unsolved, "Solve all")
+        return
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Solve all",

@@ -58,7 +58,7 @@ def show_comparison() -> None:
         _show_entries(entries)
 
 
-def show_unsolved(names: list[str]) -> None:
+def show_unsolved(names: list[str], label: str = "Solve") -> None:
     """Offers to solve these scenarios as one batch, and follows it."""
     project = workspace().project
     found = kept.kept(project, "scenarios")
@@ -72,9 +72,7 @@ def show_unsolved(names: list[str]) -> None:
             st.info(
                 escape(f"Not solved for the current inputs: {words.listing(names)}."), icon=":material/info:"
             )
-            if st.button(
-                "Solve them" if names[1:] else "Solve it", type="primary", icon=":material/play_arrow:"
-            ):
+            if st.button(label, type="primary", icon=":material/play_arrow:"):
                 kept.solve_scenarios(project, names)
                 st.rerun()
 
@@ -82,10 +80,14 @@ def show_unsolved(names: list[str]) -> None:
 def today_result(project: Project, scenario: str) -> Result | None:
     """Today's network under that scenario's inputs. It is worked out when first asked for."""
     case, found = project.case_of(scenario), kept.kept(project, "today")
-    if found is None or fingerprint(found.analysis.case) != fingerprint(case):
+    # One that is under way may be another tab's, and ends first.
+    if found is None or (not found.active and fingerprint(found.analysis.case) != fingerprint(case)):
         kept.start(project, "today", Schedule(case))
-    if follow("today") is None:
+    found = follow("today")
+    if found is None:
         return None
+    if fingerprint(found.analysis.case) != fingerprint(case):
+        st.rerun()
     if len(project.scenarios) > 1:
         st.caption(
             escape(f"Today's network is the existing sites, unchanged, under the inputs of {scenario}.")

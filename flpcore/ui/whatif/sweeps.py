@@ -87,12 +87,12 @@ def _show_axis(case: Case, label: str, taken: str | None) -> dict[str, str]:
 
 
 def _values(field: Field, text: str) -> list[Any]:
-    """Parted by semicolons or spaces, or by commas if by nothing else. Shares are typed as percentages."""
+    """Parted by semicolons or spaces, or by commas that can mean nothing else. Shares are typed as percentages."""
     parts = [part for part in re.split(r"\s*;\s*|,?\s+", re.sub(r"\s*%", "", text).strip()) if part]
-    if len(parts) == 1:
+    if len(parts) == 1 and not re.fullmatch(r"-?(\d+,\d+|\d{1,3}(,\d{3})+)", parts[0]):
         parts = [part for part in parts[0].split(",") if part]
     if doubtful := [part for part in parts if "," in part]:
-        remedy = "Write numbers with a point and no thousands mark, such as 1200.5."
+        remedy = "Part the values by semicolons, with a point and no thousands mark: 0.5; 1200."
         raise InputError([Problem(f"{words.listing(doubtful)} can be read in two ways.", remedy)])
     return axes.parsed(field.name, [f"{part}%" if field.kind == "fraction" else part for part in parts])
 
