@@ -53,6 +53,7 @@ def optima(plan):
 def test_the_search_agrees_with_the_plain_model_with_and_without_cuts(seed, everything, monkeypatch):
     case = varied(seed, everything)
     reference = published(plain.solve, case)
+    assert isinstance(reference, list) or not everything
     for most_deliveries in (search.MOST_DELIVERIES, 0):
         monkeypatch.setattr(search, "MOST_DELIVERIES", most_deliveries)
         plans = published(solve, case)
