@@ -43,9 +43,16 @@ def wait_for_results(page):
     arrive(page, "Results")
 
 
-def open_sample(page, study):
-    """From the Start page to the sample's results."""
+def open_sample(page, study, finish=True):
+    """From the Start page to the sample's results, or without `finish` to its first plan."""
     page.locator(f".st-key-study-{study}").get_by_role("button", name="Open sample").click()
+    (wait_for_results if finish else stop_any_solve)(page)
+
+
+def stop_any_solve(page):
+    """On the Results page, once it has a plan."""
+    expect(page.locator(".st-key-sentences")).to_be_visible()
+    main(page).get_by_role("button", name="Stop").evaluate_all("buttons => buttons[0]?.click()")
     wait_for_results(page)
 
 
@@ -106,6 +113,10 @@ def download(page, label):
 def start_endless_solve(page, folder):
     """Returns once the solve has a plan."""
     load(page, folder, endless())
+    start_long_solve(page)
+
+
+def start_long_solve(page):
     go_to(page, "Solve")
     type_into(page, "Search for at most", "600")
     settle(page)

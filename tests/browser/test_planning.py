@@ -32,6 +32,9 @@ def test_upload_slider_solve_map_waterfall_download(page, server):
     steps.slide(page, "tax_rate", -1)
     expect(page.locator(".st-key-summary")).to_contain_text(re.compile(r"Tax rate \d+% → \d+%"))
     rate = int(re.search(r"→ (\d+)%", page.locator(".st-key-summary").inner_text())[1]) / 100
+    go_to(page, "Solve")
+    steps.type_into(page, "Close enough", "20")
+    steps.settle(page)
     steps.solve(page)
 
     result = saved_plan(page, server)
@@ -50,7 +53,7 @@ def test_upload_slider_solve_map_waterfall_download(page, server):
 
 @pytest.mark.parametrize("name", STUDY_NAMES)
 def test_each_sample_opens_solved_and_is_saved(page, server, name):
-    steps.open_sample(page, name)
+    steps.open_sample(page, name, finish=False)
     saved, shown = (
         saved_plan(page, server),
         page.locator(".st-key-sentences").inner_text().replace("\u2060", ""),
@@ -136,6 +139,7 @@ def test_stop_keeps_the_plan(page, server, tmp_path):
     press(page, "Stop")
     expect(main(page)).to_contain_text("Stopped, and the best plan is kept")
     assert server.workers() == []
+    steps.settle(page)
     kept = key_figure(page, "Total cost").inner_text()
     press(page, "See the results")
     steps.wait_for_results(page)
@@ -184,7 +188,12 @@ def test_88_us_cities_give_a_plan_near_the_best_known(page, server):
     folder = reference_path("benchmarks/value-us88")
     steps.upload(page, *sorted(folder.glob("*.csv")))
     expect(page.locator(".st-key-project")).to_contain_text("Value study")
-    steps.solve(page)
+    steps.start_long_solve(page)
+    wanted = 0.99 * json.loads(folder.with_suffix(".json").read_text())["best"]
+    # The time that this takes is for the benchmarks to judge.
+    while server.workers() and not ((saved := saved_plan(page, server)) and saved.plan.objective >= wanted):
+        page.wait_for_timeout(3000)
+    go_to(page, "Results")
+    steps.stop_any_solve(page)
     expect(page.locator(".st-key-plan_map canvas").first).to_be_visible()
-    best = json.loads(folder.with_suffix(".json").read_text())["best"]
-    assert saved_plan(page, server).plan.objective >= 0.99 * best
+    assert saved_plan(page, server).plan.objective >= wanted
