@@ -56,8 +56,8 @@ def _row(
     }
     if plain:
         found = harness.plain_model(case, seconds, gap).plan
-        row["Plain model's cost"] = harness.percent(found and (found.objective or 0.0) / best)
-        row["Its gap"] = harness.percent(found and found.gap)
+        row["Plain model's cost"] = harness.percent((found.objective or 0.0) / best if found else None)
+        row["Its gap"] = harness.percent(found.gap if found else None)
     return row
 
 

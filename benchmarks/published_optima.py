@@ -79,7 +79,7 @@ def _measure(instance: Instance, seconds: float, plain: bool) -> dict:
     if plain:
         job = harness.plain_model(case, seconds, 0.0)
         more = {
-            "Plain model's gap": harness.percent(job.plan and job.plan.gap),
+            "Plain model's gap": harness.percent(job.plan.gap if job.plan else None),
             "Its seconds": f"{job.seconds:.1f}",
         }
     figures = {"cost": cost, "excess": cost / optimum - 1, "gap": run.plan["gap"], "seconds": run.seconds}

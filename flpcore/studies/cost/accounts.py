@@ -7,7 +7,7 @@ import numpy as np
 
 from flpcore.case.arrays import Floats, Ints
 from flpcore.problems import AuditError
-from flpcore.studies.cost.network import Network, at_size, totals
+from flpcore.studies.cost.network import Network, at_size, axes_of, totals
 from flpcore.studies.shared.audit import require, require_at_most
 from flpcore.studies.shared.size_rules import audit_sizes
 
@@ -62,7 +62,7 @@ class Accounts:
     def site_costs(self) -> dict[str, Floats]:
         """[site, period] by kind."""
         network = self.network
-        site, period = np.indices(self.size.shape, sparse=True)
+        site, period = axes_of(self.size)
         return network.costs_of_change(site, period, network.rules.before(self.size), self.size) | {
             "fixed": network.discount * at_size(network.fixed_cost, self.size),
             "co2": network.discount * network.co2_price * at_size(network.site_co2, self.size),

@@ -69,7 +69,7 @@ def allocate(
     site_cost = accounts.cost / unit - program.cost @ split.values
     for narrowed in _narrowed(program, split.values, split.duals):
         whole = highs.solve(
-            replace(narrowed, integer=np.ones_like(program.integer), offset=site_cost),
+            replace(narrowed, integer=np.ones_like(program.integer), offset=float(site_cost)),
             deadline - time.monotonic(),
             gap,
             objective_bound=cutoff / unit,

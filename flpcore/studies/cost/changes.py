@@ -88,7 +88,7 @@ def resize_only_while_open(model: pyo.ConcreteModel, rules: SizeRules) -> None:
 
 def rule_out_impossible_resizing(model: pyo.ConcreteModel, rules: SizeRules) -> None:
     """Adding m or more modules needs a size ≤ n − m before and > m after; removing them, the reverse."""
-    largest = [int(np.flatnonzero(sizes).max()) for sizes in rules.possible.any(axis=2)]
+    largest = [int(np.nonzero(sizes)[0].max()) for sizes in rules.possible]
     resizings = [key for key in model.change if key[2] in ("expansion", "contraction")]
 
     @model.Constraint(resizings, ("before", "after"))

@@ -53,7 +53,7 @@ class Cutting:
             return search.proven or (worth_trying and ripe)
 
         found = self._master().solve(
-            search.network, deadline - started, search.best and search.best.size, should_stop
+            search.network, deadline - started, search.best.size if search.best else None, should_stop
         )
         self._spent += time.monotonic() - started
         return found

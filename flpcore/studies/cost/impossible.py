@@ -8,14 +8,15 @@ from flpcore import words
 from flpcore.case.arrays import Flags, Floats
 from flpcore.case.case import Case
 from flpcore.case.lanes import lanes
-from flpcore.problems import Problem
+from flpcore.problems import ImpossibleError, Problem
 from flpcore.studies.cost.method import Method
 from flpcore.studies.cost.network import Network, least_co2, least_shortfall, totals
 from flpcore.studies.cost.search import Search
+from flpcore.studies.cost.start import widest
 from flpcore.studies.shared import diagnosis
 from flpcore.studies.shared.shortfall import shortfall_problems
 
-_GAP = 1e-6
+_GAP, _SECONDS = 1e-6, 20.0
 
 
 def direct_problems(case: Case, network: Network) -> list[Problem]:
@@ -25,9 +26,19 @@ def direct_problems(case: Case, network: Network) -> list[Problem]:
     labels, capacity, due = case.period_labels, network.largest_capacity, network.load_due.diagonal()
     remedy = "Add capacity or sites, or give unserved demand a cost (shortage_cost)."
     short = diagnosis.capacity_short(labels, due, capacity, remedy) or _backlog(case, network, remedy)
-    held = ~network.rules.possible[:, 0].any(axis=1)
-    few = clashes or diagnosis.too_few_sites(labels, due, capacity, network.max_sites, held)
+    few = clashes or diagnosis.too_few_sites(labels, due, capacity, network.max_sites, network.held)
     return [*short, *few, *_unservable_orders(case, network)]
+
+
+def seek_any_plan(case: Case, search: Search, seconds: float) -> None:
+    """Where no greedy choice serves everyone, the least shortfall gives a plan or proves that there is none."""
+    if search.network.shortage_cost is not None:
+        return
+    closest = _solved(least_shortfall(search.network), min(seconds, _SECONDS))
+    if _falls_short(closest):
+        raise ImpossibleError(_shortfall(case, closest))
+    if closest.best:
+        search.offer(closest.best)
 
 
 def searched_problems(case: Case, network: Network, seconds: float) -> list[Problem]:
@@ -35,9 +46,8 @@ def searched_problems(case: Case, network: Network, seconds: float) -> list[Prob
     deadline = time.monotonic() + seconds
     if network.shortage_cost is None:
         closest = _solved(least_shortfall(network), seconds * (0.8 if network.co2_cap is None else 0.4))
-        unserved = closest.best and _by_customer(case, network, closest.best.unserved)
-        if network.co2_cap is None or closest.bound > _GAP * network.orders.quantity.min(initial=1):
-            return shortfall_problems(case, case.period_labels, unserved, proven=closest.proven)
+        if network.co2_cap is None or _falls_short(closest):
+            return _shortfall(case, closest)
     cleanest = _solved(least_co2(network), 0.8 * (deadline - time.monotonic()))
     message = f"No plan keeps within the CO2 cap of {words.amount(network.co2_cap or 0)} kg."
     if cleanest.best:
@@ -47,9 +57,22 @@ def searched_problems(case: Case, network: Network, seconds: float) -> list[Prob
 
 
 def _solved(network: Network, seconds: float) -> Search:
+    """For a network in which nothing costs less than 0."""
     search = Search(network, _GAP)
-    Method(search).run(time.monotonic() + seconds)
+    search.raise_bound(0.0)
+    Method(search, widest(network, np.ones(len(network.capacity), dtype=bool))).run(
+        time.monotonic() + seconds
+    )
     return search
+
+
+def _falls_short(closest: Search) -> bool:
+    return closest.bound > _GAP * closest.network.orders.quantity.max(initial=1)
+
+
+def _shortfall(case: Case, closest: Search) -> list[Problem]:
+    unserved = _by_customer(case, closest.network, closest.best.unserved) if closest.best else None
+    return shortfall_problems(case, case.period_labels, unserved, proven=closest.proven)
 
 
 def _by_customer(case: Case, network: Network, values: Floats) -> Floats:

@@ -67,17 +67,16 @@ class Knapsacks:
                 ranking = _ranking(
                     place, rate if self.same_ranking else rate - self.surcharge[size][place, product]
                 )
-                rate, place, order, product, load = (
-                    part[ranking] for part in (rate, place, order, product, load)
-                )
-                ahead = _load_ahead(place, load, earnings.shape[1])
+                rate, load = rate[ranking], load[ranking]
+                place, order, product = place[ranking], order[ranking], product[ranking]
+                ahead = _load_ahead(place, load, len(earnings[0]))
             net = rate - (
                 self.surcharge[size, :, 0][place]
                 if self.same_ranking
                 else self.surcharge[size][place, product]
             )
             taken = np.clip(self.capacity[size][place] - ahead, 0.0, load) * (net > 0)
-            earnings[size] = np.bincount(place, taken * net, earnings.shape[1])
+            earnings[size] = np.bincount(place, taken * net, len(earnings[0]))
             packed.append((place, order, taken / load))
         return Packing(earnings.reshape(len(earnings), self.sites, -1).transpose(1, 0, 2), packed)
 

@@ -5,6 +5,7 @@ each step delivers of each group of straddling orders, which are those that may 
 """
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,8 @@ from flpcore.studies.cost.scaling import unit_for
 from flpcore.studies.shared.diagnosis import exceeds
 
 _Row = tuple[Ints, Floats, float, float]
+# Capacity rows are scaled up, so that the solver's tolerance lets through no schedule that falls just short.
+_ROW_SCALE = 1000.0
 # The root's prices include the cost of capacity. Cuts with these shares of it tell what spare capacity is worth.
 _MARKUPS = (1.0, 0.0, 0.1, 0.25, 0.5, 1.5)
 
@@ -84,24 +87,24 @@ class Master:
 
     def hold_capacity(self, size: Ints) -> bool:
         """Σ capacity × has ≥ the load due, where the schedule is tightest. Returns whether it holds enough."""
-        network, step_of = self.network, self.network.rules.step_of
+        network = self.network
         if network.shortage_cost is not None:
             return True
         due, capacity = network.load_due, at_size(network.useful_capacity, size).sum(axis=0)
         room = np.triu(np.broadcast_to(capacity, due.shape)).cumsum(axis=1)
         strain, short = due / (room + 1e-9 * (due.max() or 1.0)), exceeds(due, room)
-        for early, late in np.argwhere(np.triu(np.ones((step_of[-1] + 1,) * 2))).tolist():
-            here = strain * np.outer(step_of == early, step_of == late)
-            first, last = map(int, np.unravel_index(here.argmax(), here.shape))
-            if (
-                here.any()
-                and (late - early <= 1 or short[first, last])
-                and (first, last) not in self._windows
-            ):
+        steps = [slice(*ends) for ends in pairwise([*network.rules.decisions, len(due)])]
+        spans = [(step, step) for step in steps] + list(pairwise(steps)) + [(slice(0, len(due)),) * 2]
+        for early, late in spans:
+            here = strain[early, late]
+            first, last = np.add(
+                np.unravel_index(here.argmax(), here.shape), (early.start, late.start)
+            ).tolist()
+            if here.any() and (first, last) not in self._windows:
                 self._windows.add((first, last))
                 within = (first <= np.arange(len(due))) & (np.arange(len(due)) <= last)
                 held = network.by_step(network.useful_capacity * within) / due[first, last]
-                self._add(self._has, 1000 * np.minimum(held, 1.0), 1000 * (1 - 1e-9))
+                self._add(self._has, _ROW_SCALE * np.minimum(held, 1.0), _ROW_SCALE * (1 - 1e-9))
         return not short.any()
 
     def exclude(self, size: Ints) -> None:

@@ -100,7 +100,7 @@ def ship_within_capacity(model: pyo.ConcreteModel, network: Network) -> None:
     """
     routes, unit = network.routes, unit_for(network.orders.load)
     load, capacity = network.orders.load[routes.order] / unit, network.useful_capacity / unit
-    product, by_size = network.orders.product[routes.order], network.size_surcharge.any(axis=(1, 3))
+    product, by_size = network.orders.product[routes.order], network.size_surcharge.max(axis=(1, 3)) > 0
     model.handled = pyo.Var(pyo.Any, dense=False, domain=pyo.NonNegativeReals)
     model.within_capacity, model.split_by_size = pyo.ConstraintList(), pyo.ConstraintList()
     for (site, period), here in _grouped(network.usable, routes.site, routes.period).items():
@@ -151,9 +151,9 @@ def limit_the_number_of_sites(model: pyo.ConcreteModel, network: Network) -> Non
     """Σ is_open ≤ max_sites. For a point of the curve, Σ is_open ≤ peak_sites, with equality at some step."""
     running = [sum(model.is_open[site, step] for site in model.sites) for step in model.steps]
     model.site_limit = pyo.ConstraintList()
-    for most in {network.max_sites, network.peak_sites} - {None}:
+    if network.most_sites < len(model.sites):
         for count in running:
-            model.site_limit.add(count <= most)
+            model.site_limit.add(count <= network.most_sites)
     if network.peak_sites is not None:
         model.is_peak = pyo.Var(model.steps, domain=pyo.Binary)
         model.site_limit.add(sum(model.is_peak.values()) == 1)

@@ -76,6 +76,11 @@ class Network:
     def most_sites(self) -> int:
         return min(most for most in (len(self.capacity), self.max_sites, self.peak_sites) if most is not None)
 
+    @property
+    def held(self) -> Flags:
+        """[site]: whether it must be open throughout."""
+        return np.asarray(~self.rules.possible[:, 0].any(axis=1))
+
     @cached_property
     def standing_cost(self) -> Floats:
         """[site, size, period]: the discounted cost of being open."""
@@ -164,7 +169,7 @@ class Network:
 
     def move_cost(self) -> Floats:
         """[site, step, before, after]: the discounted cost of each pair of sizes."""
-        site, step, before, after = np.indices(self.rules.allowed.shape, sparse=True)
+        site, step, before, after = axes_of(self.rules.allowed)
         return np.sum(
             [*self.costs_of_change(site, self.rules.decisions[step], before, after).values()], axis=0
         )
@@ -176,9 +181,14 @@ def totals(at: Ints | tuple[Ints, ...], values: Floats, shape: int | tuple[int, 
     return np.bincount(place, values, int(np.prod(shape))).astype(float).reshape(shape)
 
 
+def axes_of(values: np.ndarray) -> list[Ints]:
+    """The positions along each axis, shaped to broadcast."""
+    return list(np.indices(values.shape, sparse=True))
+
+
 def at_size(values: Floats, size: Ints) -> Floats:
     """`values[site, size, period, ...]` under the schedule `size[site, period]`."""
-    site, period = np.indices(size.shape, sparse=True)
+    site, period = axes_of(size)
     return values[site, size, period]
 
 

@@ -8,7 +8,7 @@ from flpcore.case.case import Case
 
 def listed_periods(case: Case) -> dict[str, int | None]:
     """Each entry of `decision_periods` with its array position, which may lie past the end; None if it is no period."""
-    entries = []
+    entries: list[str] = []
     for part in re.split(r"[,;]", case.setting("decision_periods") or ""):
         entries += [part.strip()] if part.strip() in case.period_labels else part.split()
     return {entry: _position(case, entry) for entry in entries if entry.lower() != "all"}

@@ -12,7 +12,7 @@ import numpy as np
 
 from flpcore.case.arrays import Flags, Floats, Ints
 from flpcore.studies.cost.knapsacks import knapsacks_of
-from flpcore.studies.cost.network import Network
+from flpcore.studies.cost.network import Network, axes_of
 from flpcore.studies.cost.paths import Paths
 from flpcore.studies.shared.diagnosis import exceeds
 
@@ -63,7 +63,9 @@ class Relaxation:
 
     def whole(self) -> Region:
         network = self.network
-        return Region(network.rules.allowed.any(axis=2), network.peak_sites or 0, network.most_sites)
+        return Region(
+            np.asarray(network.rules.allowed.any(axis=2)), network.peak_sites or 0, network.most_sites
+        )
 
     def cheapest_prices(self) -> Floats:
         """[order]: what each costs by its cheapest route."""
@@ -83,10 +85,11 @@ class Relaxation:
 
         `goal` gives the cost of the best plan known and the bound that is enough.
         """
-        if (region := self._with_enough_sites(region)) is None:
+        if (tightened := self._with_enough_sites(region)) is None:
             return None
+        region = tightened
         step_of, weight = self.network.rules.step_of, self.network.orders.load
-        knapsacks = self.knapsacks.only(region.sizes[:, step_of, 1:].any(axis=2))
+        knapsacks = self.knapsacks.only(np.asarray(region.sizes[:, step_of, 1:].any(axis=2)))
         standing, sizes = np.where(region.sizes, self._standing, np.inf), np.arange(region.sizes.shape[2])
 
         def at(prices: Floats) -> tuple[Estimate, Floats]:
@@ -128,7 +131,7 @@ class Relaxation:
                 factor, failures = factor * 0.66, 0
             change = missing - direction
             shortest = -(weight * direction) @ change / (weight @ change**2 or 1.0)
-            mix = min(max(shortest, _LEAST_WEIGHT), _MOST_WEIGHT)
+            mix = min(max(float(shortest), _LEAST_WEIGHT), _MOST_WEIGHT)
             direction, usage = direction + mix * change, usage + mix * (trial.usage - usage)
         return Estimate(region, best.bound, best.prices, best.states, best.path, usage)
 
@@ -164,7 +167,7 @@ class Relaxation:
 
     def _with_enough_capacity(self, estimate: Estimate, states: Floats, nudge: float) -> Ints:
         """The cheapest schedule, with capacity made ever more attractive at the steps that have too little."""
-        site, step = np.indices(estimate.path.shape, sparse=True)
+        site, step = axes_of(estimate.path)
         bonus, room = np.zeros(len(self._needed)), self._room / (self._room.max() or 1.0)
         for _ in range(_REPAIRS):
             path = self._choose(estimate.region, states - bonus[:, None] * room)[1]

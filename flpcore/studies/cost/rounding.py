@@ -107,8 +107,8 @@ class _Packer:
             swap += fine(place, added) + fine(at[theirs], -added)
             first, second = np.unravel_index(swap.argmin(), swap.shape)
             if swap[first, second] < min(shift[one, other], -self._noise):
-                self._take(going[first, second])
-                self._take(coming[second])
+                self._take(int(going[first, second]))
+                self._take(int(coming[second]))
                 return True
         if pays := bool(shift[one, other] < -self._noise):
             self._take(options[one, other])

@@ -6,7 +6,7 @@ from flpcore.case.case import Case
 from flpcore.problems import ImpossibleError
 from flpcore.solver.run import Run
 from flpcore.studies.cost import earlier
-from flpcore.studies.cost.impossible import direct_problems, searched_problems
+from flpcore.studies.cost.impossible import direct_problems, searched_problems, seek_any_plan
 from flpcore.studies.cost.method import Method
 from flpcore.studies.cost.network import network_of
 from flpcore.studies.cost.publishing import Publisher
@@ -26,9 +26,11 @@ def solve(case: Case, run: Run) -> None:
         raise ImpossibleError(problems)
     publisher = Publisher(case, network, run)
     search, comparisons = publisher.search, publisher.comparisons
-    method = Method(search, run.start and earlier.schedule_of(case, run.start))
+    method = Method(search, earlier.schedule_of(case, run.start) if run.start else None)
     run.say("Finding a first plan")
     method.begin(started + limit / 2)
+    if not search.best:
+        seek_any_plan(case, search, run.seconds_left / 2)
     if effort != "off":
         comparisons.price_today(_TODAY_SHARE * limit)
         publisher.publish()

@@ -6,7 +6,7 @@ import numpy as np
 
 from flpcore.case.arrays import Flags, Floats, Ints
 from flpcore.studies.cost.accounts import Accounts
-from flpcore.studies.cost.network import Network, at_size, totals
+from flpcore.studies.cost.network import Network, at_size, axes_of, totals
 from flpcore.studies.cost.paths import Paths
 from flpcore.studies.shared.diagnosis import exceeds
 
@@ -16,7 +16,7 @@ _MOST_SWAPS = 30
 def first_schedules(network: Network) -> Iterator[Ints]:
     """Ever roomier schedules, to try until one serves the demand. They keep the size rules, but maybe no other."""
     sites, most = len(network.capacity), network.most_sites
-    held = ~network.rules.possible[:, 0].any(axis=1)
+    held = network.held
     costs = _Costs(network)
     ranked, paying = costs.by_saving(held, most)
     together = np.cumsum(network.step_capacity.max(axis=2)[ranked], axis=0)
@@ -26,7 +26,7 @@ def first_schedules(network: Network) -> Iterator[Ints]:
     swapped = costs.interchanged(ranked[:count], held)
     choices = (swapped, ranked[:count], ranked[: count + 1 + count // 4], ranked, by_capacity[:most])
     for chosen in dict.fromkeys(frozenset(choice.tolist()) for choice in choices):
-        yield _widest(network, np.isin(np.arange(sites), list(chosen)))
+        yield widest(network, np.isin(np.arange(sites), list(chosen)))
 
 
 def trimmed(accounts: Accounts) -> Ints:
@@ -56,13 +56,13 @@ def padded(network: Network, size: Ints) -> Ints:
     return result
 
 
-def _widest(network: Network, chosen: Flags) -> Ints:
+def widest(network: Network, chosen: Flags) -> Ints:
     """The chosen sites at their largest capacity, and the others closed as soon as they may be."""
     rules = network.rules
     room = np.where(rules.possible, network.capacity, -1.0)
     room[:, 0] = -0.5
-    widest = np.minimum.reduceat(room, rules.decisions, axis=2).argmax(axis=1)[:, rules.step_of]
-    return np.where(~chosen[:, None] & rules.possible[:, 0], 0, widest)
+    roomiest = np.minimum.reduceat(room, rules.decisions, axis=2).argmax(axis=1)[:, rules.step_of]
+    return np.where(~chosen[:, None] & rules.possible[:, 0], 0, roomiest)
 
 
 class _Costs:
@@ -120,8 +120,8 @@ class _Costs:
 
 
 def _site_cost(network: Network, chosen: Flags) -> Floats:
-    """[site]: the cost of `_widest`, deliveries aside."""
-    size = _widest(network, chosen)
-    site, period = np.indices(size.shape, sparse=True)
+    """[site]: the cost of `widest`, deliveries aside."""
+    size = widest(network, chosen)
+    site, period = axes_of(size)
     changes = network.costs_of_change(site, period, network.rules.before(size), size)
     return sum(changes.values(), at_size(network.standing_cost, size)).sum(axis=1)

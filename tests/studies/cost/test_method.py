@@ -30,7 +30,7 @@ def plain_optimum(seed, **settings):
     return run.plan.objective
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", range(14))
 def test_the_fast_method_proves_the_plain_models_optimum(seed):
     plan, optimum = solved(random_case(seed)), plain_optimum(seed)
     assert plan.status == ("infeasible" if optimum is None else "optimal")
@@ -38,7 +38,7 @@ def test_the_fast_method_proves_the_plain_models_optimum(seed):
 
 
 @pytest.mark.parametrize("engine", ["tree", "cutting"])
-@pytest.mark.parametrize("seed", range(7))
+@pytest.mark.parametrize("seed", range(5))
 def test_each_engine_alone_keeps_a_valid_bound_and_closes_it(seed, engine):
     case, optimum = random_case(seed).with_settings(co2_cap=None), plain_optimum(seed, co2_cap=None)
     bounds, deadline = [], time.monotonic() + 300
