@@ -1,4 +1,7 @@
-"""The model of a market handed to the solver, whole or relaxed."""
+"""The model of a market handed to the solver, whole or relaxed.
+
+Pyomo is imported on first use, so that the first plan need not wait for it.
+"""
 
 import time
 from collections.abc import Callable, Iterable
@@ -9,10 +12,8 @@ import numpy as np
 
 from flpcore.solver import highs
 from flpcore.solver.highs import Outcome
-from flpcore.solver.models import CompiledModel, solve_model
 from flpcore.studies.competition.draft import Draft
 from flpcore.studies.competition.market import Market
-from flpcore.studies.competition.model import chosen_plan, profit_model, start_from
 
 # Below the default, so that an expansion that is almost 0 buys almost no capacity.
 _FEASIBILITY = 1e-7
@@ -27,6 +28,9 @@ def solve_exactly(
     **options: Any,
 ) -> Outcome:
     """`seconds` is asked once the model is built. `on_bound` ends the solve by returning True."""
+    from flpcore.solver.models import solve_model
+    from flpcore.studies.competition.model import chosen_plan, profit_model, start_from
+
     model = profit_model(start.market)
     start_from(model, start.market, start.decisions())
 
@@ -52,6 +56,9 @@ def solve_exactly(
 
 def relaxation_bound(parts: Iterable[Market], seconds: float) -> float | None:
     """The profit with every yes-or-no choice allowed to be a fraction, or None if time runs out."""
+    from flpcore.solver.models import CompiledModel
+    from flpcore.studies.competition.model import profit_model
+
     deadline, total = time.monotonic() + seconds, 0.0
     for market in parts:
         program = CompiledModel(profit_model(market)).program

@@ -1,11 +1,9 @@
-"""The model handed to the solver."""
+"""The model handed to the solver. Pyomo is imported on first use, so that the first plan need not wait for it."""
 
 from collections.abc import Callable
 
 from flpcore.solver.highs import Outcome
-from flpcore.solver.models import solve_model
 from flpcore.studies.replenishment.data import Network, Supply
-from flpcore.studies.replenishment.model import cheapest_network_model, chosen_network, start_from
 from flpcore.studies.replenishment.networks import tidied
 
 # Well inside the audit's tolerance, so that rounding the solver's choices overloads no site.
@@ -20,6 +18,9 @@ def search(
     on_network: Callable[[Network], None],
     on_bound: Callable[[float], None] | None = None,
 ) -> Outcome:
+    from flpcore.solver.models import solve_model
+    from flpcore.studies.replenishment.model import cheapest_network_model, chosen_network, start_from
+
     model = cheapest_network_model(supply)
     if start:
         start_from(model, start)

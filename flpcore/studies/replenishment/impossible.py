@@ -4,9 +4,7 @@ import numpy as np
 
 from flpcore.case.case import Case
 from flpcore.problems import ImpossibleError, Problem
-from flpcore.solver.models import solve_model
 from flpcore.studies.replenishment.data import YEAR, Supply
-from flpcore.studies.replenishment.model import chosen_network, most_served_model
 from flpcore.studies.replenishment.networks import unserved
 from flpcore.studies.shared import diagnosis
 from flpcore.studies.shared.shortfall import shortfall_problems
@@ -39,6 +37,10 @@ def require_possible(case: Case, supply: Supply) -> None:
 
 
 def least_shortfall(case: Case, supply: Supply, seconds: float) -> list[Problem]:
+    # Imported here, so that a possible case gets its first plan without waiting for Pyomo.
+    from flpcore.solver.models import solve_model
+    from flpcore.studies.replenishment.model import chosen_network, most_served_model
+
     model = most_served_model(supply)
     outcome = solve_model(model, seconds)
     short = unserved(supply, chosen_network(model, supply))[:, None] if outcome.found else None
