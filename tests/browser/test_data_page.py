@@ -1,7 +1,6 @@
-import pytest
 from playwright.sync_api import expect
 
-from tests.browser.steps import choose, go_to, key_figure, main, press, settle, solve, type_into, upload
+from tests.browser.steps import go_to, key_figure, main, press, settle, solve, type_into, upload
 from tests.reference import reference_path
 
 # Plane coordinates, since a map takes long to draw without a graphics card.
@@ -17,6 +16,14 @@ def shows(page, text):
     settle(page)
 
 
+def pick(page, label, option):
+    """By typing, since a long list draws only the options in view."""
+    box = main(page).get_by_role("combobox", name=label)
+    box.click()
+    box.fill(option)
+    page.get_by_role("option", name=option, exact=True).click()
+
+
 def public(*names):
     return [reference_path(f"public/{name}") for name in names]
 
@@ -27,12 +34,12 @@ def test_questions_corrections_edits_and_a_failed_upload(page):
     page.get_by_text("a comma before the decimals").click()
     shows(page, "2 customers, 0 sites, 1 period. Total demand: 2,084.")
     page.get_by_text("Columns of the customers").click()
-    choose(page, "Kisten", "demand")
+    pick(page, "Kisten", "demand")
     shows(page, "Total demand: 11.")
     upload(page, text_file("Lager.csv", "Lager;X;Y\nS;150;250\n"))
     shows(page, "2 customers, 1 site")
     page.get_by_text("Sites", exact=True).click()
-    shows(page, "Capacity (1 empty)")
+    shows(page, "Facilities that exist or could be opened.")
     main(page).get_by_label("with one value").fill("$5K")
     press(page, "Fill")
     shows(page, "undoes what you have edited")
@@ -58,9 +65,9 @@ def test_loghub_from_upload_to_plan(page):
 def test_london_is_mapped_on_the_page(page):
     upload(page, *public("spreadsheets/london_matrix.xlsx"))
     shows(page, "looks like a 20 × 20 matrix")
-    choose(page, "#table holds", "a distance matrix")
+    pick(page, "#table holds", "a distance matrix")
     shows(page, "If a row below the matrix")
-    choose(page, "Customers' demand", "rj")
+    pick(page, "Customers' demand", "rj")
     shows(page, "20 customers, 20 sites, 1 period. Total demand: 63,210.")
 
 
@@ -74,18 +81,12 @@ def test_campos_is_summed_on_request(page):
     shows(page, "168 customers, 0 sites, 4 periods. Total demand: 29,114.")
 
 
-@pytest.mark.parametrize(
-    ("file", "summary"),
-    [
-        (
-            "spreadsheets/network_case_study.xlsx",
-            "50 customers, 4 sites, 3 periods. Total demand: 1,247,186.",
-        ),
-        ("spreadsheets/aimms_dc_allocation.xls", "49 customers, 11 sites, 1 period. Total demand: 4,805."),
-        ("spreadsheets/cog_semicolon.csv", "4 customers, 2 sites, 1 period. Total demand: 13,000."),
-        ("daskin/daskin88.csv", "88 customers, 88 sites, 1 period. Total demand: 44,840,571."),
-    ],
-)
-def test_public_files_load_unaided(page, file, summary):
-    upload(page, *public(file))
-    shows(page, summary)
+def test_public_files_load_unaided_one_after_another(page):
+    for file, summary in {
+        "spreadsheets/network_case_study.xlsx": "50 customers, 4 sites, 3 periods. Total demand: 1,247,186.",
+        "spreadsheets/aimms_dc_allocation.xls": "49 customers, 11 sites, 1 period. Total demand: 4,805.",
+        "spreadsheets/cog_semicolon.csv": "4 customers, 2 sites, 1 period. Total demand: 13,000.",
+        "daskin/daskin88.csv": "88 customers, 88 sites, 1 period. Total demand: 44,840,571.",
+    }.items():
+        upload(page, *public(file))
+        shows(page, summary)

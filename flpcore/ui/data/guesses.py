@@ -134,7 +134,7 @@ def _show_columns(upload: Upload, part: Part) -> None:
         st.container(horizontal=True),
     ):
         for column in [c for c in range(len(block.places)) if c not in periods][:_MOST_COLUMNS]:
-            with st.container(width=190, gap=None):
+            with st.container(width=180, gap=None):
                 change = partial(
                     _choose_column, upload, part.table, block.headers[column], taken.get(column, "")
                 )

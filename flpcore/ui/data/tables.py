@@ -92,7 +92,7 @@ def _column(declared: Field) -> Any:
     if declared.kind in ("choice", "flag"):
         return st.column_config.SelectboxColumn(help=about, options=declared.choices or ("true", "false"))
     if declared.is_numeric:
-        return st.column_config.NumberColumn(help=about, format="plain")
+        return st.column_config.NumberColumn(help=about, format="%.12g")
     return st.column_config.TextColumn(help=about)
 
 
