@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING
 
 from flpcore import words
 from flpcore.case.case import Case
-from flpcore.case.schema import STUDY_NAMES
+from flpcore.case.schema import STUDY_NAMES, TABLES
 from flpcore.plan import Plan
 from flpcore.problems import InputError, Problem, raise_errors
 from flpcore.projects.archive import SUFFIX as PROJECT_SUFFIX
 from flpcore.projects.files import check_replaceable, is_project, solved_project
+from flpcore.reports.limits import most_frames
 from flpcore.reports.template import template_workbook
 
 if TYPE_CHECKING:
@@ -28,12 +29,12 @@ _DOCUMENTS = {
 }
 _PLAN_KINDS = (*_DOCUMENTS, ".json", ".geojson", PROJECT_SUFFIX)
 KINDS = words.listing(_PLAN_KINDS, joiner="or")
-# The seconds that each kind takes: to begin with, for each customer, and for each customer and period.
+# The seconds that each kind takes: to begin with, and for each map, customer, and row of input or flow.
 _SECONDS = {
-    ".xlsx": (0.4, 1e-4, 1.2e-4),
-    ".html": (1.2, 6e-5, 5e-6),
-    ".pdf": (0.8, 6e-5, 5e-6),
-    ".geojson": (0.1, 4e-5, 5e-6),
+    ".xlsx": (0.4, 0.0, 1e-4, 8e-5),
+    ".html": (0.6, 0.14, 5e-5, 4e-6),
+    ".pdf": (0.9, 0.0, 5e-5, 4e-6),
+    ".geojson": (0.1, 0.0, 5e-5, 4e-6),
 }
 _SENSITIVITY_SECONDS = 4.0
 
@@ -75,8 +76,11 @@ def search_seconds(case: Case, targets: Sequence[Path], time_limit: float) -> fl
 
 def _writing_seconds(case: Case, targets: Sequence[Path]) -> float:
     customers = len(case.table("customers"))
-    rates = [_SECONDS.get(path.suffix.lower(), (0, 0, 0)) for path in targets]
-    return sum(start + customers * (each + case.periods * more) for start, each, more in rates)
+    stages = case.periods * max(1, len(case.table("scenarios")))
+    rows = customers * stages + len(case.table("members")) + sum(len(case.table(name)) for name in TABLES)
+    counts = (1, min(stages, most_frames(customers)), customers, rows)
+    rates = [_SECONDS[suffix] for path in targets if (suffix := path.suffix.lower()) in _SECONDS]
+    return sum(rate * count for kind in rates for rate, count in zip(kind, counts, strict=True))
 
 
 def _documents(targets: Sequence[Path]) -> list[Path]:

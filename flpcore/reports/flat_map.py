@@ -6,11 +6,11 @@ import numpy as np
 
 from flpcore.case.case import Case
 from flpcore.plan import Plan
+from flpcore.reports.limits import MOST_CUSTOMERS
 from flpcore.views.blocks import Rivals
 from flpcore.views.maps.outlines import CREDIT, fitted_view, outlines
 from flpcore.views.maps.scene import Scene, plan_scene
 
-MOST_CUSTOMERS = 3000
 SEA = "#EAF2F8"
 # Fill and border of each kind of outline.
 OUTLINE_PAINT = {"countries": ("#FAFAF7", "#A9AFB7"), "regions": (None, "#DFE2E5"), "lakes": (SEA, "#C9D8E4")}

@@ -12,6 +12,7 @@ from plotly.offline import get_plotlyjs
 from flpcore.plan import Plan
 from flpcore.reports.document import Block, Report
 from flpcore.reports.flat_map import OUTLINE_PAINT, SEA, Sheet, caption, light_scene
+from flpcore.reports.limits import most_frames
 from flpcore.reports.texts import NOTHING, figure_texts, table_texts
 from flpcore.views.blocks import Chart, Note, Section
 from flpcore.views.figures import chart_figure
@@ -20,8 +21,6 @@ from flpcore.views.maps.scene import plan_scenarios
 from flpcore.views.settings import assumptions
 
 _MOST_ROWS = 1000
-# Over all periods and futures of the map.
-_MOST_FRAMES, _MOST_MARKERS = 36, 12_000
 
 
 def report_html(report: Report) -> bytes:
@@ -66,9 +65,9 @@ def _block(block: Block, colours: Mapping[str, str]) -> dict[str, Any]:
     return table_texts(block, _MOST_ROWS, _MOST_ROWS)
 
 
-def frames_of(plan: Plan, customers: int) -> tuple[list[str | None], list[int]]:
+def _frames(plan: Plan, customers: int) -> tuple[list[str | None], list[int]]:
     """The futures and the periods that the map offers: all, or as many as keep the file light."""
-    room = min(_MOST_FRAMES, max(1, _MOST_MARKERS // customers))
+    room = most_frames(customers)
     scenarios: list[str | None] = [*plan_scenarios(plan)[:room]] or [None]
     last = int(plan.sites["period"].max())
     periods = np.linspace(last, 1, min(last, room // len(scenarios))).round().astype(int)
@@ -76,7 +75,7 @@ def frames_of(plan: Plan, customers: int) -> tuple[list[str | None], list[int]]:
 
 
 def _map(report: Report, plan: Plan) -> dict[str, Any] | None:
-    scenarios, periods = frames_of(plan, len(report.case.table("customers")))
+    scenarios, periods = _frames(plan, len(report.case.table("customers")))
     scenes = [
         [light_scene(report.case, plan, period, scenario, report.view.rivals) for period in periods]
         for scenario in scenarios

@@ -53,7 +53,7 @@ _DOCUMENTS = (".pdf", ".xlsx", ".html")
 
 def show_report(result: Result) -> None:
     ws = workspace()
-    default = f"{ws.name}: {ws.scenario}" if len(ws.project.scenarios) > 1 else ws.name
+    default = f"Facility plan: {ws.name}" + f" ({ws.scenario})" * (len(ws.project.scenarios) > 1)
     title = st.text_input("Title", default, max_chars=_LONGEST_TITLE, key=f"report.title.{default}").strip()
     title, chapters = title or default, _chosen_chapters()
     st.caption(escape(f"{quality(result.plan)} Each report says so, and which version and settings made it."))
