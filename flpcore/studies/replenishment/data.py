@@ -10,6 +10,7 @@ from flpcore.case.arrays import Flags, Floats, Ints
 from flpcore.case.case import Case
 from flpcore.case.demand import demand_and_price
 from flpcore.case.lanes import lanes
+from flpcore.problems import Problem
 
 YEAR = ("Year",)
 NO_SITE = -1
@@ -66,6 +67,14 @@ class Network:
 
     open: Flags
     site_of: Ints
+
+
+@dataclass(frozen=True)
+class Today:
+    """`network` is None where no site exists, or some branch has no lane to one."""
+
+    network: Network | None = None
+    warnings: tuple[Problem, ...] = ()
 
 
 def trip_rate(case: Case) -> float | None:

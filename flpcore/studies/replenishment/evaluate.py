@@ -9,7 +9,7 @@ import pandas as pd
 from flpcore.case import arrays
 from flpcore.case.case import Case
 from flpcore.plan import Plan, evaluated_plan
-from flpcore.studies.replenishment.data import NO_SITE, YEAR, Network, Supply, trip_rate
+from flpcore.studies.replenishment.data import NO_SITE, YEAR, Network, Supply, Today, trip_rate
 from flpcore.studies.replenishment.networks import (
     at_own_site,
     by_site,
@@ -19,7 +19,6 @@ from flpcore.studies.replenishment.networks import (
     total_cost,
 )
 from flpcore.studies.replenishment.outlook import outlook_rows, payback_years
-from flpcore.studies.replenishment.today import Today
 from flpcore.studies.shared.audit import require, require_at_most
 from flpcore.studies.shared.plan_tables import flow_rows, site_rows
 

@@ -7,13 +7,13 @@ from flpcore.case.case import Case
 from flpcore.plan import Plan, with_bound
 from flpcore.problems import ImpossibleError
 from flpcore.solver.run import Run
-from flpcore.studies.replenishment.data import Network, Supply, supply_of
+from flpcore.studies.replenishment.data import Network, Supply, Today, supply_of
 from flpcore.studies.replenishment.evaluate import evaluate
 from flpcore.studies.replenishment.exact import search
 from flpcore.studies.replenishment.impossible import least_shortfall, require_possible
 from flpcore.studies.replenishment.networks import completed, fits, quick_network, tidied, total_cost
 from flpcore.studies.replenishment.revalue import network_in, site_misfits
-from flpcore.studies.replenishment.today import Today, today_of
+from flpcore.studies.replenishment.today import today_of
 
 _TODAY_SHARE, _SHORTFALL_SHARE = 0.15, 0.8
 _SECONDS_BETWEEN_BOUNDS = 1.0

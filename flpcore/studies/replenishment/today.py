@@ -1,14 +1,12 @@
 """Today's network: the existing sites, used as well as they can be."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from flpcore import words
 from flpcore.case import arrays
 from flpcore.case.case import Case
 from flpcore.problems import Problem
-from flpcore.studies.replenishment.data import Network, as_today, supply_of
+from flpcore.studies.replenishment.data import Network, Today, as_today, supply_of
 from flpcore.studies.replenishment.exact import search
 from flpcore.studies.replenishment.networks import (
     completed,
@@ -18,14 +16,6 @@ from flpcore.studies.replenishment.networks import (
     quick_network,
     unserved,
 )
-
-
-@dataclass(frozen=True)
-class Today:
-    """`network` is None where no site exists, or some branch has no lane to one."""
-
-    network: Network | None = None
-    warnings: tuple[Problem, ...] = ()
 
 
 def today_of(case: Case, seconds: float, start: Network | None = None) -> Today:
