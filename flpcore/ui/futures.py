@@ -46,9 +46,13 @@ def show_futures() -> None:
             with column.container(border=True, key=f"future-{place}"):
                 _show_future(ws.base, name, rows, f"future.{ws.project.id}.{place}", exact)
     demand = futures.demand_by_future(ws.case)
-    kind = "lines" if len(demand) > 1 else "bars"
     chart = Chart(
-        "Demand in each future", kind, demand, "Period", f"Demand ({quantity_unit(ws.case)})", "number"
+        "Demand in each future",
+        "lines" if len(demand) > 1 else "bars",
+        demand,
+        "Period",
+        f"Demand ({quantity_unit(ws.case)})",
+        "number",
     )
     show_chart(chart, "futures-demand")
 

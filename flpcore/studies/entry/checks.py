@@ -20,7 +20,7 @@ def input_problems(case: Case) -> list[Problem]:
     return [*problems, *_incomplete_networks(case)]
 
 
-def _at(case: Case, table: str, place: int, column: str) -> tuple[str, int, str]:
+def _at(case: Case, table: str, place: int | np.integer, column: str) -> tuple[str, int, str]:
     return table, int(case.table(table).index[place]), header_of(case, table, column)
 
 

@@ -67,8 +67,13 @@ class Formulation:
             cost[self._worst], row_lower[profits] = 1.0, 0.0
             return replace(whole, cost=cost, lower=lower, upper=upper, matrix=matrix, row_lower=row_lower)
         rules = np.delete(np.arange(len(whole.row_lower)), profits)
-        limits = {"row_lower": whole.row_lower[rules], "row_upper": whole.row_upper[rules]}
-        return replace(whole, cost=weights @ whole.matrix[profits], matrix=whole.matrix[rules], **limits)
+        return replace(
+            whole,
+            cost=weights @ whole.matrix[profits],
+            matrix=whole.matrix[rules],
+            row_lower=whole.row_lower[rules],
+            row_upper=whole.row_upper[rules],
+        )
 
     def least_shortfall(self, *, overspending: bool) -> Program:
         """Minimise the budget overspent, or else the demand unserved within the budget."""
@@ -128,7 +133,7 @@ class Formulation:
         held[:, 0, 1:] = 1.0
         held[:, :, 0] = self.network.rules.initial[:, None] == sizes
         # With one size, the bounds of `at_least` say it all.
-        several = allowed[:, 2:].any(axis=(1, 2, 3)) | allowed[:, :, 2:].any(axis=(1, 2, 3))
+        several = np.asarray(allowed[:, 2:].any(axis=(1, 2, 3)) | allowed[:, :, 2:].any(axis=(1, 2, 3)))
         may_stay = allowed[:, sizes, sizes]
         rows = self._build.rows(
             allowed.any(axis=2) & several[:, None, None], np.where(may_stay, -np.inf, held), held

@@ -114,7 +114,7 @@ def _unservable(case: Case, network: Network, scenario: Scenario, shortage: bool
     labels, customers = case.period_labels, len(network.customers)
     usable = usable_lanes(network, scenario)
     supplied = usable[:, customers:].any(axis=0) | ~network.needs_supply[:, None]
-    reached = (usable[:, :customers] & supplied[:, None]).any(axis=0)
+    reached = np.asarray((usable[:, :customers] & supplied[:, None]).any(axis=0))
     doubled = shortage & ~np.isnan(network.shortage_cost)
     capacity = network.largest_capacity * np.where(doubled, 2.0, 1.0)
     for owner in (OURS, *_bought_by_force(network)):

@@ -103,7 +103,9 @@ def limit_sites(model: pyo.Block, network: Network) -> None:
 
     @model.Constraint(range(0 if network.max_sites is None else network.periods))
     def few_sites(m: pyo.Block, period: int) -> Rule:
-        return sum(m.is_open[site, period] for site in range(len(network.sites))) <= network.max_sites
+        return (
+            pyo.quicksum(m.is_open[site, period] for site in range(len(network.sites))) <= network.max_sites
+        )
 
 
 def serve_customers(model: pyo.Block, network: Network, scenario: Scenario, arriving: dict) -> None:

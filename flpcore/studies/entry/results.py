@@ -40,13 +40,13 @@ def entry_plan(
     books = [each for at in pool.every if (each := pool.books(robust, at, shortage=pool.shortage))]
     if proof:
         proof = _reconciled(proof, optima, books)
-    cross = _cross(pool, designs, optima)
+    cross, optima_gap = _cross(pool, designs, optima), _optima_gap(optima, proof)
     summary = {
         "criterion": pool.criterion.name,
         "probabilities": dict(zip(names, pool.criterion.probabilities.tolist(), strict=True)),
         "scenario_optima": dict(zip(names, map(_figure, optima), strict=True)),
         "scenario_bounds": dict(zip(names, map(_figure, proof.alone), strict=True)) if proof else None,
-        "optima_gap": _optima_gap(optima, proof),
+        "optima_gap": optima_gap,
         "acquisitions": _purchases(pool.network, robust),
         "purchases": {name: _purchases(pool.network, design) for name, design in designs.items()},
         "expected_profit": float(pool.criterion.probabilities @ profits),
@@ -57,7 +57,7 @@ def entry_plan(
     }
     tables = _tables(pool, robust, books) | {"designs": _design_rows(pool.network, designs)}
     objective = pool.criterion.objective(profits, optima)
-    plan = evaluated_plan(case.study, objective, summary, tables, _doubts(pool, summary["optima_gap"]))
+    plan = evaluated_plan(case.study, objective, summary, tables, _doubts(pool, optima_gap))
     if proof is None:
         return plan
     regret = pool.criterion.is_regret

@@ -33,7 +33,7 @@ _TOP_PRIORITY, _WIDE_GAP = 20.0, 0.01
 
 
 def is_large(network: Network) -> bool:
-    return np.count_nonzero(network.lane_allowed[:, : len(network.customers)]) > MOST_DELIVERIES
+    return int(np.count_nonzero(network.lane_allowed[:, : len(network.customers)])) > MOST_DELIVERIES
 
 
 class Search:

@@ -145,7 +145,7 @@ class Solve:
 
     def _proof(self) -> Proof:
         proof, pool = self._searches.proof(), self._pool
-        profits, optima = self._kept and pool.robust_profits(self._kept), pool.optima()
+        profits, optima = pool.robust_profits(self._kept) if self._kept else None, pool.optima()
         if profits is None or (pool.criterion.is_regret and not (optima > 0).all()):
             return proof
         return replace(proof, merits=((pool.criterion.merit(profits, optima), optima),))
