@@ -22,7 +22,7 @@ def project_case(paths: Sequence[Path], scenario: str | None = None) -> Case | N
         raise InputError(
             [Problem("Only a project has named scenarios.", f"Name a {SUFFIX} file, or leave it out.")]
         )
-    return project and project.case_of(scenario or project.chosen)
+    return None if project is None else project.case_of(scenario or project.chosen)
 
 
 def _named_project(paths: Sequence[Path]) -> Project | None:

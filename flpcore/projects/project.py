@@ -235,7 +235,7 @@ class Project:
     def _set_scenario(self, name: str, **fields: Any) -> None:
         """Whatever plan the scenario shows now is the one that it remembers."""
         shown = self.base and self.latest(name)
-        solved = {"solved": fingerprint(shown.case)} if shown else {}
+        solved: dict[str, Any] = {"solved": fingerprint(shown.case)} if shown else {}
         self.scenarios = {**self.scenarios, name: replace(self.scenarios[name], **solved | fields)}
 
 

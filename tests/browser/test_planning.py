@@ -62,11 +62,11 @@ def test_each_sample_opens_solved_and_is_saved(page, server, name):
         sentence for sentence in result_view(saved.case, saved.plan).sentences if sentence not in shown
     ] == []
     expect(page.locator(".st-key-plan_map canvas").first).to_be_visible()
-    for where in ("Results", "Scenarios"):
-        go_to(page, where)
-        for tab in main(page).get_by_role("tablist").first.get_by_role("tab").all_inner_texts():
-            steps.open_tab(page, tab)
-            expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+    for tab in main(page).get_by_role("tab").all_inner_texts():
+        steps.open_tab(page, tab)
+        expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
+    go_to(page, "Scenarios")
+    expect(page.locator(".st-key-setting-circuity")).to_be_visible()
 
 
 def test_two_files_and_a_transport_rate_give_a_cost_plan_and_nothing_is_stale(page, server, tmp_path):
