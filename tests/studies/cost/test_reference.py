@@ -19,12 +19,6 @@ def test_golden_optimum(name, formulation):
     assert sum(plan.summary["costs"].values()) == pytest.approx(plan.objective)
 
 
-def test_late_delivery_saves_the_difference_between_two_golden_optima():
-    (case, late), (_, on_time) = reference_case("golden/cost-late"), reference_case("golden/cost-on-time")
-    plan = solved(case, comparisons="full", max_sites=2)
-    assert plan.summary["on_time"]["saving"] == pytest.approx(on_time["best"] - late["best"], rel=1e-5)
-
-
 def published_optimum(folder, name):
     return pd.read_csv(reference_path(f"public/{folder}/optima.csv"), index_col=0)["optimum"][name]
 

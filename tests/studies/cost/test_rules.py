@@ -83,6 +83,16 @@ def test_late_units_pay_the_delay_squared():
     assert plan.summary["on_time"] == {"cost": None, "proven": True, "saving": None}
 
 
+def test_late_delivery_saves_a_module():
+    site = {"x": [0], "capacity": 10, "max_modules": 2, "fixed_cost": 100}
+    case = line(
+        site, {"x": [0], "max_delay": 1, "delay_cost": 2}, {"scale_exponent": 1}, demand=series(15, 5)
+    )
+    plan = solved(case, comparisons="full")
+    assert plan.objective == pytest.approx(210)
+    assert plan.summary["on_time"] == {"cost": 300, "proven": True, "saving": pytest.approx(90)}
+
+
 def test_products_share_capacity_and_keep_to_their_sites():
     case = line(
         {"x": [0, 10], "capacity": [10, 99]},
