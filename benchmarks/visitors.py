@@ -27,7 +27,7 @@ from flpcore.projects.store import Store
 from flpcore.studies.registry import study
 
 PAGES = ("Start", "Data", "Scenarios", "Solve", "Results")
-READING_SECONDS, IDLE_ROUNDS = 3, 4
+READING_SECONDS, IDLE_ROUNDS, PATIENCE_SECONDS = 3, 4, 120
 
 Times = dict[str, list[float]]
 
@@ -50,8 +50,9 @@ class Visitor:
         if press:
             message.rerun_script.widget_states.widgets.add(id=self.buttons[press], trigger_value=True)
         await self.connection.send(message.SerializeToString())
-        while self._take(ForwardMsg.FromString(await self.connection.recv(decode=False))):
-            pass
+        async with asyncio.timeout(PATIENCE_SECONDS):
+            while self._take(ForwardMsg.FromString(await self.connection.recv(decode=False))):
+                pass
         return time.monotonic() - started
 
     def _take(self, reply: ForwardMsg) -> bool:
