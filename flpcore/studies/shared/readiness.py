@@ -31,7 +31,9 @@ def _unplaced_rows(case: Case) -> Iterator[Problem]:
     lanes = case.table("lanes")
     for table, end in (("customers", "to"), ("sites", "from")):
         rows = case.table(table)
-        unplaced = np.isnan(coordinates(case, table)).any(axis=1) & ~rows["id"].isin(lanes[end]).to_numpy()
+        unplaced = (
+            np.isnan(coordinates(case, table)).any(axis=1) & ~rows["id"].isin(lanes[end].unique()).to_numpy()
+        )
         if unplaced.any():
             names = words.listing(np.array(arrays.names(case, table))[unplaced])
             yield Problem(
