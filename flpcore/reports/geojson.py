@@ -1,6 +1,7 @@
 """A plan's sites, customers and flows, for a GIS."""
 
 import json
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -46,11 +47,7 @@ def plan_geojson(case: Case, plan: Plan) -> bytes:
 
 def _places(case: Case, table: str) -> dict[str, tuple[str, list[float] | None]]:
     """The name and the position by id."""
-    points = coordinates(case, table)
-    known = [
-        point if placed else None
-        for point, placed in zip(points.tolist(), np.isfinite(points).all(axis=1), strict=True)
-    ]
+    known = [point if all(map(math.isfinite, point)) else None for point in coordinates(case, table).tolist()]
     return dict(zip(arrays.ids(case, table), zip(arrays.names(case, table), known, strict=True), strict=True))
 
 

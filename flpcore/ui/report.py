@@ -1,6 +1,7 @@
 """The Report page's parts, and the downloads of other pages. A file is made when its button is pressed."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import streamlit as st
@@ -51,14 +52,22 @@ _KINDS = {
 _DOCUMENTS = (".pdf", ".xlsx", ".html")
 
 
+@dataclass
+class _Choices:
+    """Read when a file is made, so that the buttons need not be drawn again after a change."""
+
+    title: str
+    chapters: Sequence[Chapter]
+
+
 def show_report(result: Result) -> None:
     ws = workspace()
     default = f"Facility plan: {ws.name}" + f" ({ws.scenario})" * (len(ws.project.scenarios) > 1)
-    title = st.text_input("Title", default, max_chars=_LONGEST_TITLE, key=f"report.title.{default}").strip()
-    title, chapters = title or default, _chosen_chapters()
+    choices = _Choices(default, project_views(ws.project))
+    _show_choices(choices, default, choices.chapters)
     st.caption(escape(f"{quality(result.plan)} Each report says so, and which version and settings made it."))
     makers: dict[str, Callable[[], bytes]] = {
-        **{suffix: partial(_plan_file, suffix, result, title, chapters) for suffix in _DOCUMENTS},
+        **{suffix: partial(_plan_file, suffix, result, choices) for suffix in _DOCUMENTS},
         ".geojson": partial(plan_geojson, result.case, result.plan),
         SUFFIX: partial(project_bytes, ws.project),
     }
@@ -67,7 +76,7 @@ def show_report(result: Result) -> None:
             name, icon, _, purpose = _KINDS[suffix]
             with column.container(border=True, height="stretch", vertical_alignment="distribute"):
                 st.markdown(f"#### :material/{icon}: {name[0].upper()}{name[1:]}\n{purpose}", anchors=False)
-                _button(suffix, makers[suffix], ws.name if suffix == SUFFIX else title, "report", wide=True)
+                _button(suffix, makers[suffix], ws.name if suffix == SUFFIX else default, "report", wide=True)
     st.caption("The first report of a plan takes several seconds, while its sensitivity is worked out.")
 
 
@@ -79,14 +88,19 @@ def show_downloads(case: Case, title: str, view: ResultView, key: str) -> None:
             _button(suffix, partial(_file, suffix, report), f"{workspace().name} {title}", key)
 
 
-def _chosen_chapters() -> list[Chapter]:
-    chapters = project_views(workspace().project)
+@st.fragment
+def _show_choices(choices: _Choices, default: str, chapters: Sequence[Chapter]) -> None:
+    """A fragment, because a rerun of the page would void a button that is pressed straight after typing."""
+    typed = st.text_input(
+        "Title", default, max_chars=max(_LONGEST_TITLE, len(default)), key=f"report.title.{default}"
+    )
+    choices.title = typed.strip() or default
     if not chapters:
         st.caption("What you work out on the Sensitivity and Compare pages can be added here.")
-        return []
+        return
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.markdown("Also include:", width="content")
-        return [
+        choices.chapters = [
             chapter
             for place, chapter in enumerate(chapters)
             if st.checkbox(escape(chapter[0]), value=True, key=f"report.include.{place}.{chapter[0]}")
@@ -112,8 +126,9 @@ def _file(suffix: str, report: Report) -> bytes:
     return document_writer(suffix)(report)
 
 
-def _plan_file(suffix: str, result: Result, title: str, chapters: Sequence[Chapter]) -> bytes:
-    return _file(suffix, plan_report(result.case, result.plan, title, _sensitivity(result), chapters))
+def _plan_file(suffix: str, result: Result, choices: _Choices) -> bytes:
+    report = plan_report(result.case, result.plan, sensitivity=_sensitivity(result))
+    return _file(suffix, replace(report, title=choices.title, chapters=choices.chapters))
 
 
 @lru_cache(maxsize=8)

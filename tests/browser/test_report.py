@@ -19,8 +19,8 @@ def test_the_page_offers_every_file(page, tmp_path):
     steps.load(page, tmp_path, two_towns(("=West", "東京")) | {"settings": settings(transport_rate=1)})
     steps.solve(page)
     steps.go_to(page, "Report")
-    steps.type_into(page, "Title", "Board *paper* #1")
-    steps.settle(page)
+    # No Enter: the title is taken when the button takes the focus.
+    steps.main(page).get_by_label("Title").fill("Board *paper* #1")
     expect(steps.main(page)).to_contain_text("proven to be the best possible")
     first = pages(steps.download(page, "Download PDF"))[0]
     assert all(words in first for words in ("Board*paper*#1", "=West", "東京", "250"))
