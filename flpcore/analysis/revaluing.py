@@ -53,7 +53,7 @@ def what_if_view(before: Result, case: Case, kept: Revalued, replanned: Plan | N
         "Same plan, revalued": measure.worth(kept.plan),
         "Re-optimised": measure.worth(replanned),
     }
-    figures = [KeyFigure(name, worth, help=label) for name, worth in worths.items()]
+    figures = [KeyFigure(name, worth) for name, worth in worths.items()]
     if kept.plan is None:
         figures[1] = replace(figures[1], value="Does not fit", format="text")
     data = pd.Series(worths, dtype=float).dropna().to_frame(label)

@@ -1,5 +1,6 @@
 """What a sweep says: its curve, grid or tornado, where it breaks even, and which sites keep being chosen."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -161,8 +162,15 @@ def _chart(case: Case, values: Values, points: Sequence[Point], reference: Point
         _marked(p, reference) + ", ".join(_text(case, *each) for each in p.settings.items()) for p in points
     ]
     data = pd.DataFrame({label: [point.worth for point in points]}, ticks, dtype=float)
-    is_curve = len(values) == 1 and axes.field_of(case, next(iter(values))).is_numeric
+    is_curve = len(values) == 1 and _evenly_spaced(next(iter(values.values())))
     return Chart(label, "lines" if is_curve else "bars", data, ", ".join(titles), money_unit(case), note=note)
+
+
+def _evenly_spaced(values: Sequence[Any]) -> bool:
+    """The axis gives each value the same room, so only then is a line's slope true."""
+    if len(values) < 3 or not all(isinstance(value, int | float) for value in values):
+        return False
+    return all(math.isclose(after - before, values[1] - values[0]) for before, after in pairwise(values))
 
 
 def _tornado(
@@ -186,7 +194,7 @@ def _tornado(
     label = measure.label(case)
     lead = [f"{label} is {money(case, reference.worth or 0.0)} as it is."]
     if swing.max() > 0:
-        lead.insert(0, f"{order[0]} matters most ({'; '.join(texts[order[0]])}).")
+        lead.insert(0, f"What matters most: {order[0].lower()} ({'; '.join(texts[order[0]])}).")
     return lead, Chart(
         "What matters most",
         "tornado",

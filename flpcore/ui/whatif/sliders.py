@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from flpcore.analysis import axes
+from flpcore.analysis import axes, measure
 from flpcore.analysis.revaluing import Revalued, revalued, what_if_view
 from flpcore.case.case import Case, fingerprint
 from flpcore.projects.project import LONGEST_NAME
@@ -23,12 +23,17 @@ from flpcore.views.blocks import Chart
 from flpcore.views.settings import differences, value_text
 
 _KEPT = "analysis.sliders"
+# The outcome stays in sight while the planner scrolls down the sliders.
+_STICKY = (
+    '<style>[data-testid="stLayoutWrapper"]:has(> .st-key-what-if) { position: sticky; top: 1rem; }</style>'
+)
 
 
 def show_sliders() -> None:
     result = need_current_result()
     moved = _moved(result.case)
     case, kept = _revalued(result, tuple(moved.items()))
+    st.html(_STICKY)
     controls, outcome = st.columns([1, 1.9], gap="medium")
     with controls, st.container(border=True):
         _show_controls(result.case, case)
@@ -84,6 +89,7 @@ def _show_outcome(result: Result, case: Case, kept: Revalued, moved: dict[str, A
     solving = bool(moved and solve and solve.active)
     replanned = found.plan if moved and found and not solving and found.plan.objective is not None else None
     view = what_if_view(result, case, kept, replanned)
+    st.markdown(f"#### {escape(measure.label(case))}", anchors=False)
     show_key_figures(view.key_figures, case)
     if not moved:
         hint = "Move a slider to revalue the current plan at once. Your scenario stays as it is."

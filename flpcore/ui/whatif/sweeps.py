@@ -119,11 +119,9 @@ def _choose_settings(case: Case, kind: str) -> list[str]:
 def show_tornado() -> None:
     case, ws = need_case(), workspace()
     with st.container(border=True):
-        left, right = st.columns([2.6, 1], gap="medium")
-        with left:
-            names = _choose_settings(case, "tornado")
-        swing = right.slider(
-            "Each down and up by", 5, 50, 10, 5, "%d%%", key="swing", persist_state="session"
+        names = _choose_settings(case, "tornado")
+        swing = st.slider(
+            "Each down and up by", 5, 50, 10, 5, "%d%%", key="swing", width=420, persist_state="session"
         )
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             button = st.container(width="content")
