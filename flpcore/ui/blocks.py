@@ -76,9 +76,7 @@ def show_table(table: Table) -> None:
         places, scale = decimals(cells, kind), 100 if kind == "percent" else 1
         # Adding zero turns the -0 of a rounding error into 0.
         rows[heading] = (cells.astype(float) * scale).round(places) + 0.0
-        columns[heading] = st.column_config.NumberColumn(
-            format=f"%,.{places}f{'%%' * (kind == 'percent')}", alignment="right"
-        )
+        columns[heading] = st.column_config.NumberColumn(format=f"%,.{places}f{'%%' * (kind == 'percent')}")
     height: Any = "content" if len(rows) <= _MOST_ROWS_UNSCROLLED else 460
     st.dataframe(
         rows, hide_index=True, column_config=columns, height=height, placeholder="–", alt=table.title
