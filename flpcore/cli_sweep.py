@@ -164,7 +164,10 @@ def _report(
     from flpcore.analysis import runs
 
     names = analysis.run_names()
-    tell(dict.fromkeys(problem for outcome in outcomes if outcome for problem in outcome.plan.problems))
+    found = [(n, p) for n, outcome in enumerate(outcomes, 1) if outcome for p in outcome.plan.problems]
+    # Warnings are mostly about the data, and so the same in every run.
+    tell(dict.fromkeys(problem for _, problem in found if problem.severity == "warning"))
+    tell(Problem(f"run {number}: {problem}") for number, problem in found if problem.severity == "error")
     view = analysis.view(outcomes)
     print(runs.as_json(names, outcomes) if as_json else runs.as_text(names, outcomes, view.sentences))
     with refusals(None):

@@ -29,7 +29,7 @@ _PAPER = {
     "bankruptcy_cost": [0.4, 0.5, 0.6],
     FIXED_SHARE.name: [0.05, 0.075, 0.1],
 }
-_MOST_IN_A_TORNADO = 8
+_MOST_IN_A_TORNADO = 12
 
 
 def field_of(case: Case, name: str) -> Field:

@@ -37,7 +37,7 @@ def local(owner: str = "", queue: Queue = QUEUE) -> Iterator[Submit]:
 
     threads = ThreadPoolExecutor(queue.limit)
     try:
-        yield partial(threads.submit, in_turn)
+        yield lambda task, limits: threads.submit(in_turn, task, limits)
     finally:
         with lock:
             ended.set()

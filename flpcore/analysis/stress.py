@@ -49,11 +49,11 @@ class _Cell:
 
     @property
     def worth(self) -> float | None:
-        return measure.worth(self.outcome and self.outcome.plan)
+        return measure.worth(self.outcome.plan) if self.outcome else None
 
     @property
     def regret(self) -> measure.Difference | None:
-        return measure.difference(self.outcome and self.outcome.plan, self.best)
+        return measure.difference(self.outcome.plan, self.best) if self.outcome else None
 
     @property
     def text(self) -> str:

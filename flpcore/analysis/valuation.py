@@ -17,7 +17,7 @@ from flpcore.case.schema import TABLES
 from flpcore.finance.books import Books, Funding, Operations, Value, keep_books, value_of
 from flpcore.finance.terms import Terms, terms_of
 from flpcore.plan import Plan
-from flpcore.problems import ImpossibleError, InputError, Problem
+from flpcore.problems import AuditError, ImpossibleError, InputError, Problem
 from flpcore.studies.value.evaluate import audit_financing
 from flpcore.studies.value.funding.financier import best_funding
 
@@ -78,13 +78,17 @@ def value_plan(
         Operations(investment, ebit, depreciation, float(years.ogv(terms).sum())),
         time.monotonic(),
     )
-    funding = best_funding(operations, terms, _FINANCING_SECONDS)
-    if funding is None:
+    found = best_funding(operations, terms, _FINANCING_SECONDS)
+    fundings = [*_own_funding(plan, operations, terms), *filter(None, [found])]
+    if not fundings:
         raise ImpossibleError(
             [Problem("No financing keeps the cash at the least cash.", "Lower it, or empty it.")]
         )
     if time.monotonic() - started >= _FINANCING_SECONDS:
         remarks.append("The financing is the best found in a few seconds; a better one may exist.")
+    funding = max(
+        fundings, key=lambda one: value_of(operations.ogv, keep_books(operations, one, terms), terms).apv
+    )
     books = keep_books(operations, funding, terms)
     audit_financing(operations, funding, books, terms)
     if books.cash.min() < -1e-7 * np.abs(books.equity).max():
@@ -94,6 +98,19 @@ def value_plan(
     return Valuation(
         value_of(operations.ogv, books, terms), years, funding, books, terms, life, tuple(remarks)
     )
+
+
+def _own_funding(plan: Plan, operations: Operations, terms: Terms) -> list[Funding]:
+    """A plan that came financed, perhaps by a longer search than this one, if that still keeps to the terms."""
+    rows = plan.tables.get("finance")
+    if rows is None:
+        return []
+    funding = Funding(rows["borrow"].to_numpy(float), rows["internal_equity"].to_numpy(float))
+    try:
+        audit_financing(operations, funding, keep_books(operations, funding, terms), terms)
+    except AuditError:
+        return []
+    return [funding]
 
 
 def _priced(case: Case, price: float | None) -> Case:

@@ -98,6 +98,6 @@ def _funding(valuation: Valuation) -> Table:
         "Own cash": funding.internal,
         "Owners' new equity": np.maximum(books.external, 0.0),
     }
-    shares = {"Loan rate": [rates.get(year, np.nan) for year in years], "Debt ratio": books.ratio}
+    shares = {"Loan rate": [rates.get(int(year), np.nan) for year in years], "Debt ratio": books.ratio}
     rows = pd.DataFrame({"Year": years, **amounts, **shares})
     return Table("Funding", rows, {**dict.fromkeys(amounts, "money"), **dict.fromkeys(shares, "percent")})

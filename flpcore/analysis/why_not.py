@@ -51,7 +51,7 @@ class WhyNot:
         if outcome is None or outcome.plan.objective is None:
             impossible = outcome and outcome.status == "infeasible"
             verdict = f"No plan {'is possible' if impossible else 'was found'} with {self.name} forced {self.decision}."
-            return ResultView([verdict, *filter(None, [outcome and outcome.reason])], [], [])
+            return ResultView([verdict, outcome.reason] if outcome else [verdict], [], [])
         compared, change = compare_view(self.entries(outcome)), measure.difference(self.plan, outcome.plan)
         assert change
         label = measure.label(self.case)

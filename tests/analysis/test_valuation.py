@@ -44,6 +44,12 @@ def test_a_value_plan_is_worth_what_its_study_says(value_result):
         assert getattr(value, figure) == pytest.approx(plan.summary[figure], abs=1e-6 * plan.objective)
 
 
+def test_other_terms_finance_a_value_plan_afresh(value_result):
+    case, plan = value_result
+    value = value_plan(case, plan, {"max_debt_ratio": 0}).value
+    assert (value.apv, value.fgv) == (pytest.approx(plan.summary["ogv"]), 0)
+
+
 def test_a_cost_plan_and_a_typed_schedule_are_worth_as_much_as_the_same_value_plan():
     case = two_towns("value")
     plan = solved(case)

@@ -29,7 +29,7 @@ def ledger(case: Case, plan: Plan) -> Ledger:
     costs, routes = accounts.site_costs, network.routes
     deliveries = totals((routes.site, routes.period), np.sum([*accounts.route_costs.values()], 0), size.shape)
     return Ledger(
-        size=1.0 * size,
+        size=size.astype(float),
         revenue=sales(case, plan),
         running=deliveries + costs["fixed"] + costs["co2"],
         opening=costs["opening"],

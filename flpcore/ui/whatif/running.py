@@ -44,7 +44,7 @@ def need_current_result() -> Result:
 
 def current_plan() -> Plan | None:
     latest = workspace().latest
-    return latest and latest.plan
+    return latest.plan if latest else None
 
 
 def start_button(label: str, kind: str, make: Callable[[], kept.Analysis], disabled: bool = False) -> None:

@@ -139,4 +139,4 @@ def _typed_result(case: Case) -> Result | None:
     if found and (fingerprint(found.analysis.case) != fingerprint(case) or found.analysis.rows != now):
         st.info("The schedule or the inputs have changed. Value it again.", icon=":material/history:")
         return None
-    return found and kept.schedule_result(project, "schedule")
+    return kept.schedule_result(project, "schedule") if found else None
