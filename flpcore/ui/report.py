@@ -76,14 +76,14 @@ def show_report(result: Result) -> None:
             name, icon, _, purpose = _KINDS[suffix]
             with column.container(border=True, height="stretch", vertical_alignment="distribute"):
                 st.markdown(f"#### :material/{icon}: {name[0].upper()}{name[1:]}\n{purpose}", anchors=False)
-                _button(suffix, makers[suffix], ws.name if suffix == SUFFIX else default, "report", wide=True)
+                _button(suffix, makers[suffix], ws.name if suffix == SUFFIX else default, "report", lead=True)
     st.caption("The first report of a plan takes several seconds, while its sensitivity is worked out.")
 
 
 def show_downloads(case: Case, title: str, view: ResultView, key: str) -> None:
     """A comparison or a sweep as a report of its own."""
     report = Report(title, case, view)
-    with st.container(horizontal=True):
+    with st.container(gap="xxsmall"):
         for suffix in _DOCUMENTS:
             _button(suffix, partial(_file, suffix, report), f"{workspace().name} {title}", key)
 
@@ -107,7 +107,7 @@ def _show_choices(choices: _Choices, default: str, chapters: Sequence[Chapter]) 
         ]
 
 
-def _button(suffix: str, make: Callable[[], bytes], stem: str, key: str, wide: bool = False) -> None:
+def _button(suffix: str, make: Callable[[], bytes], stem: str, key: str, lead: bool = False) -> None:
     name, _, media_type, _ = _KINDS[suffix]
     st.download_button(
         f"Download {name}",
@@ -117,8 +117,8 @@ def _button(suffix: str, make: Callable[[], bytes], stem: str, key: str, wide: b
         key=f"{key}{suffix}",
         icon=":material/download:",
         on_click="ignore",
-        type="primary" if wide and suffix == ".pdf" else "secondary",
-        width="stretch" if wide else "content",
+        type="primary" if lead and suffix == ".pdf" else "secondary",
+        width="stretch",
     )
 
 

@@ -1,7 +1,7 @@
 """An analysis on a page: started, followed while it runs, and shown."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any
 
 import streamlit as st
@@ -14,12 +14,12 @@ from flpcore.analysis.tasks import Outcome
 from flpcore.case.case import Case, fingerprint
 from flpcore.plan import Plan
 from flpcore.projects.queue import Result
-from flpcore.reports import files
 from flpcore.ui.blocks import show_blocks, show_key_figures
 from flpcore.ui.guard import NothingToShowError, guard
 from flpcore.ui.needs import need_result
+from flpcore.ui.report import show_downloads
 from flpcore.ui.state import workspace
-from flpcore.ui.text import escape, file_name, show_problems
+from flpcore.ui.text import escape, show_problems
 from flpcore.views.blocks import ResultView
 from flpcore.views.settings import differences
 
@@ -122,18 +122,5 @@ def show_sentences(title: str, case: Case, view: ResultView, key: str) -> None:
     with st.container(key="sentences"):
         text, download = st.columns([3.6, 1])
         text.markdown("\n".join(f"- {escape(sentence)}" for sentence in view.sentences))
-        download.download_button(
-            "Download Excel",
-            partial(_workbook, title, case, view),
-            file_name(f"{workspace().name} {title}", ".xlsx"),
-            icon=":material/download:",
-            on_click="ignore",
-            width="stretch",
-            key=f"download.{key}",
-        )
-
-
-def _workbook(title: str, case: Case, view: ResultView) -> bytes:
-    from flpcore.reports.document import Report
-
-    return files.document_writer(".xlsx")(Report(title, case, view))
+        with download:
+            show_downloads(case, title, view, f"download.{key}")
