@@ -33,7 +33,9 @@ def show_case_map(case: Case, key: str = "case_map") -> None:
         _show_scene(case_scene(case), key)
 
 
-def show_plan_map(case: Case, plan: Plan, rivals: Rivals | None = None, key: str = "plan_map") -> None:
+def show_plan_map(
+    case: Case, plan: Plan, rivals: Rivals | None = None, key: str = "plan_map", room: float = 1.0
+) -> None:
     labels, scenarios = plan.period_labels[: plan.sites["period"].max()], plan_scenarios(plan)
     period, scenario = len(labels), next(iter(scenarios), None)
     with st.container(border=True, key=key, gap="xsmall", height="stretch"):
@@ -53,17 +55,17 @@ def show_plan_map(case: Case, plan: Plan, rivals: Rivals | None = None, key: str
                 key=f"{key}.period.{hash(labels)}",
                 label_visibility="collapsed",
             )
-        _show_scene(plan_scene(case, plan, period, scenario, rivals), key)
+        _show_scene(plan_scene(case, plan, period, scenario, rivals), key, room)
 
 
-def _show_scene(scene: Scene, key: str) -> None:
+def _show_scene(scene: Scene, key: str, room: float = 1.0) -> None:
     if scene.markers.empty:
         st.info(
             "There is no map, because no customer or site has coordinates or a town.", icon=":material/map:"
         )
         return
     if scene.geographic:
-        st.pydeck_chart(scene_deck(scene, _tiles()), height=_HEIGHT, alt="Map of sites and customers")
+        st.pydeck_chart(scene_deck(scene, _tiles(), room), height=_HEIGHT, alt="Map of sites and customers")
     else:
         st.plotly_chart(scene_figure(scene), height=_HEIGHT, key=f"{key}.plane", config=PLOTLY_CONFIG)
     entries = "".join(map(_legend_entry, scene.legend()))

@@ -25,6 +25,7 @@ from flpcore.views.formats import formatted
 
 _KEPT = "analysis.compared"
 _MOST_AT_FIRST = 4
+_MAP_ROOM = 0.62
 
 
 def compare_next(names: list[str]) -> None:
@@ -103,18 +104,21 @@ def _view(entries: tuple[tuple[str, Result], ...]) -> ResultView:
 def _show_entries(entries: dict[str, Result]) -> None:
     view, first = _view(tuple(entries.items())), next(iter(entries.values()))
     show_sentences("Comparison", first.case, view, "comparison")
-    drawn = [(name, result) for name, result in entries.items() if len(result.plan.sites)]
-    for row in range(0, len(drawn), 2):
-        for place, (entry, column) in enumerate(zip(drawn[row : row + 2], st.columns(2), strict=False), row):
-            with column:
-                _show_map(*entry, first, f"compared_map_{place}")
+    drawn = [name for name, result in entries.items() if len(result.plan.sites)]
+    for place, (name, column) in enumerate(zip(drawn, st.columns(2), strict=False)):
+        with column:
+            _show_map(entries, drawn, name, f"compared_map_{place}")
     for place, section in enumerate(view.sections):
         show_blocks(section.blocks, first.case, None, f"comparison.{place}")
 
 
 @st.fragment
-def _show_map(name: str, result: Result, first: Result, key: str) -> None:
+def _show_map(entries: dict[str, Result], drawn: list[str], name: str, key: str) -> None:
+    """Two maps at a time, each of any plan: more would be too small to read."""
     with guard():
+        if len(drawn) > 2:
+            name = st.selectbox("Map of", drawn, drawn.index(name), key=f"{key}.{hash(tuple(drawn))}")
+        result, first = entries[name], next(iter(entries.values()))
         case, change = result.case, None if result is first else measure.difference(first.plan, result.plan)
         worth = formatted(measure.worth(result.plan), "money", case.setting("currency"))
         st.metric(
@@ -128,6 +132,6 @@ def _show_map(name: str, result: Result, first: Result, key: str) -> None:
             else "red",
             delta_arrow="off",
             help=measure.DOUBT_NOTE if change and change.doubtful else None,
-            height=108,
+            height=96,
         )
-        show_plan_map(case, result.plan, key=key)
+        show_plan_map(case, result.plan, key=key, room=_MAP_ROOM)

@@ -25,8 +25,8 @@ _TOOLTIP = {
 _BORDER = [128, 134, 142]
 
 
-def scene_deck(scene: Scene, tiles: Literal["light", "dark"] | None = None) -> pdk.Deck:
-    view = fitted_view(scene.markers["x"].to_numpy(), scene.markers["y"].to_numpy())
+def scene_deck(scene: Scene, tiles: Literal["light", "dark"] | None = None, room: float = 1.0) -> pdk.Deck:
+    view = fitted_view(scene.markers["x"].to_numpy(), scene.markers["y"].to_numpy(), room)
     markers, lines = _prepared(scene.markers, view), _prepared(scene.lines, view)
     is_customer = markers["shape"] == "circle"
     beneath = ~is_customer.cummax()
