@@ -56,7 +56,10 @@ def compare_view(entries: Entries) -> ResultView:
             Section("Sites that differ", _sites(drawn)),
             Section("Customers that move", _moves(drawn)),
         ]
-    sentences = [*_sentences(entries), measure.proof(result.plan for result in entries.values())]
+    sentences = [
+        *_sentences(entries),
+        measure.proof((result.plan for result in entries.values()), TODAY in entries),
+    ]
     return ResultView(sentences, [], sections)
 
 
@@ -65,7 +68,8 @@ def _sentences(entries: Entries) -> Iterator[str]:
     for name, result in entries.items():
         if result.plan.objective is None:
             verdict = "cannot meet these inputs" if result.plan.status == "infeasible" else "has no plan"
-            yield f"{name} {verdict}. {Outcome(result.plan).reason}"
+            errors = [problem.message for problem in result.plan.problems if problem.severity == "error"]
+            yield " ".join([f"{name} {verdict}.", *errors[:2]])
     for name, result in others:
         told = _against(name, result, first_name, first)
         if len(first.plan.sites) and len(result.plan.sites):

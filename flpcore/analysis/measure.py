@@ -67,12 +67,13 @@ def difference(before: Plan | None, after: Plan | None, exact_before: bool = Fal
     return Difference(change, change * sign(after.study), doubtful)
 
 
-def proof(plans: Iterable[Plan]) -> str:
-    """A sentence on how far the plans can be from the best possible."""
+def proof(plans: Iterable[Plan], sites_given: bool = False) -> str:
+    """A sentence on how far the plans can be from the best possible; `sites_given` if any had no choice."""
+    scope = " (where its sites are given, with those sites)" * sites_given
     gaps = [plan.gap for plan in plans if plan.objective is not None]
     if None in gaps:
         return "For some of these plans, the distance from the best possible is not known."
     widest = max((gap for gap in gaps if gap is not None), default=0.0)
     if widest <= SMALLEST_GAP:
-        return "Each plan is proven to be the best possible."
-    return f"Each plan is at most {gap_text(widest)} from the best possible."
+        return f"Each plan is proven to be the best possible{scope}."
+    return f"Each plan is at most {gap_text(widest)} from the best possible{scope}."

@@ -104,7 +104,7 @@ class Stress:
         note += measure.DOUBT_NOTE * any(cell.regret and cell.regret.doubtful for cell in cells)
         title, texts = f"Regret ({money_unit(case)})", grid([cell.text for cell in cells])
         chart = Chart(title, "heatmap", regrets, "Scenario", "Sites of", note=note, cell_text=texts)
-        proof = measure.proof(outcome.plan for outcome in outcomes if outcome)
+        proof = measure.proof((outcome.plan for outcome in outcomes if outcome), sites_given=True)
         sections = [Section("Regret", [chart, _regret_table(label, cells)])]
         return ResultView([*self._sentences(cells, regrets), proof], [], sections)
 

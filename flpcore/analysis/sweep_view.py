@@ -69,7 +69,7 @@ def sweep_view(
     else:
         lead += _robust_sites(case, solved)
     sections = [Section("Chart", [chart]), Section("How often each site is chosen", _choices(case, solved))]
-    proof = measure.proof(point.plan for point in solved if point.plan)
+    proof = measure.proof((point.plan for point in solved if point.plan), keep_sites)
     return ResultView([*lead, *sentences, proof], [], [*sections[: 1 if keep_sites else 2], runs])
 
 
