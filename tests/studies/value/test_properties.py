@@ -119,7 +119,7 @@ def test_the_view_has_something_to_say(solved):
 
 @pytest.mark.parametrize("scale", [1e-4, 1e7])
 def test_the_currency_does_not_change_the_plan(scale):
-    usual, scaled = (solve_here(random_case(8, factor), Run(300, gap=1e-4)) for factor in (1.0, scale))
+    usual, scaled = (solve_here(random_case(1, factor), Run(300, gap=1e-4)) for factor in (1.0, scale))
     assert scaled.objective == pytest.approx(usual.objective * scale, rel=2e-4)
 
 

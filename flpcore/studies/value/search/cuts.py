@@ -45,10 +45,15 @@ def knapsacks(slots: Slots, slot_weights: Floats, prices: Floats) -> Knapsacks:
     customers = len(network.demand)
     found = []
     for counted in np.flatnonzero(slot_weights > 0).tolist():
-        gain, price = slots.gain[slots.year[counted]], prices[:, slots.year[counted]]
-        site, customer = np.divmod(np.flatnonzero(gain > price / slot_weights[counted]), customers)
-        profit = slot_weights[counted] * gain[site, customer] - price[customer]
-        found.append((counted * network.sites + site, customer, profit))
+        year = slots.year[counted]
+        above = slots.gain[year] - prices[:, year] / slot_weights[counted]
+        least, spare = np.full((network.sites, 1), 1e-300), customers - slots.filling[year]
+        if spare > customers / 2:
+            least = np.maximum(least, np.partition(above, spare, axis=1)[:, [spare]])
+        site, customer = np.divmod(np.flatnonzero(above >= least), customers)
+        found.append(
+            (counted * network.sites + site, customer, slot_weights[counted] * above[site, customer])
+        )
     sack, customer, profit = (np.concatenate(part) for part in zip(*found, strict=True))
     order = np.argsort(sack - 0.5 * profit / profit.max(initial=1e-300))
     sack, customer, profit = sack[order], customer[order], profit[order]

@@ -36,6 +36,9 @@ class Slots:
         self.possible[network.must_open, 1:] = self.possible[network.barred, :-1] = False
         if kept is not None:
             self.possible = self.openings(kept) > 0
+        # [year]: so many customers with any demand are more than the largest site can serve.
+        smallest = np.sort(np.where(network.demand > 0, network.demand, np.inf), axis=0).cumsum(axis=0)
+        self.filling = (smallest <= network.most_shipped.max(axis=0) * (1 + 1e-9)).sum(axis=0) + 1
         lowest, highest = network.margin_range
         self.lowest = np.append(lowest, lowest[-1] * self.life.max())
         self.highest = np.append(highest, highest[-1] * self.life.max())
