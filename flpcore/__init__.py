@@ -1,8 +1,7 @@
 """Facility Planner. The names in `__all__` are the public API; every submodule is private."""
 
-from flpcore.api import solve
+from flpcore.api import read_case, solve
 from flpcore.case.case import Case
-from flpcore.intake.reader import read_case
 from flpcore.plan import Plan
 from flpcore.problems import InputError, Problem, SolveError
 

@@ -1,11 +1,42 @@
 """The functions that `flpcore` exports."""
 
+import os
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from flpcore.case.case import Case
 from flpcore.plan import Plan
 from flpcore.solver.run import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from flpcore.studies.solving import StudyJob
+
+FilePath = str | os.PathLike[str]
+
+
+def read_case(
+    *paths: FilePath,
+    tables: Mapping[str, FilePath] | None = None,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    distance_unit: str | None = None,
+    sum_duplicates: bool = False,
+    add_unknown: bool = False,
+) -> Case:
+    """Read spreadsheets, folders or zips of them, or a project. Raises `InputError` with every problem found.
+
+    What was assumed is in the case's `notes`. Where a guess fails, `tables={"sites": "network.xlsx#DCs"}` and
+    `columns={"customers.demand": "Pallets"}` say what is what. `decimal` is "point" or "comma", and
+    `distance_unit` "km" or "miles". `add_unknown` adds the customers that only the demand names.
+    """
+    # Every worker process imports this module, and none reads files.
+    from flpcore.intake.findings import Choices
+    from flpcore.intake.reader import read_paths
+    from flpcore.projects.files import project_case
+
+    targets = tuple((role, os.fspath(target)) for role, target in (tables or {}).items())
+    choices = Choices(targets, columns or {}, decimal, encoding, distance_unit, sum_duplicates, add_unknown)
+    return project_case([Path(path) for path in paths]) or read_paths(paths, choices).case()
 
 
 def solve(

@@ -98,3 +98,9 @@ def test_a_template_reads_as_its_sample_and_is_never_overwritten(study, tmp_path
     assert (case.study, case.problems) == (study.name, ())
     assert fingerprint(case) == fingerprint(flpcore.read_case(study.sample))
     assert flp("template", study.name, path).exit_code == 2
+
+
+def test_the_api_reads_a_project_that_the_command_wrote(folder, tmp_path_factory):
+    project = tmp_path_factory.mktemp("out") / "network.flp"
+    assert flp("solve", folder, "--out", project).exit_code == 0
+    assert fingerprint(flpcore.read_case(str(project))) == fingerprint(flpcore.read_case(folder))

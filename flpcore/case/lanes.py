@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from flpcore.case import arrays
 from flpcore.case.arrays import Flags, Floats
@@ -40,9 +39,13 @@ def great_circle(origins: Floats, destinations: Floats) -> Floats:
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
 
 
+def _in_the_plane(origins: Floats, destinations: Floats) -> Floats:
+    return np.hypot(*(origins.T[:, :, None] - destinations.T[:, None, :]))
+
+
 def road_distances(case: Case, origins: str, destinations: str) -> Floats:
     """[origin, destination] between the rows of two tables: the straight line times circuity."""
-    measure = great_circle if is_geographic(case) else cdist
+    measure = great_circle if is_geographic(case) else _in_the_plane
     return measure(coordinates(case, origins), coordinates(case, destinations)) * case.setting("circuity")
 
 

@@ -1,12 +1,11 @@
 """Paths and options in, `Case` out."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from flpcore import words
-from flpcore.case.case import Case
 from flpcore.intake.findings import Choices
 from flpcore.intake.pipeline import Reading, read_sources
 from flpcore.intake.roles import ROLES
@@ -16,31 +15,8 @@ from flpcore.problems import Problem, raise_errors
 _DECIMALS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 _DISTANCE_UNITS = {"km": "km", "miles": "miles", "mi": "miles"}
 
-FilePath = str | os.PathLike[str]
 
-
-def read_case(
-    *paths: FilePath,
-    tables: Mapping[str, FilePath] | None = None,
-    columns: Mapping[str, str] | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    distance_unit: str | None = None,
-    sum_duplicates: bool = False,
-    add_unknown: bool = False,
-) -> Case:
-    """Read spreadsheets, folders or zips of them. Raises `InputError` with every problem found.
-
-    What was assumed is in the case's `notes`. Where a guess fails, `tables={"sites": "network.xlsx#DCs"}` and
-    `columns={"customers.demand": "Pallets"}` say what is what. `decimal` is "point" or "comma", and
-    `distance_unit` "km" or "miles". `add_unknown` adds the customers that only the demand names.
-    """
-    targets = tuple((role, os.fspath(target)) for role, target in (tables or {}).items())
-    choices = Choices(targets, columns or {}, decimal, encoding, distance_unit, sum_duplicates, add_unknown)
-    return read_paths(paths, choices).case()
-
-
-def read_paths(paths: Iterable[FilePath], choices: Choices) -> Reading:
+def read_paths(paths: Iterable[str | os.PathLike[str]], choices: Choices) -> Reading:
     """Raises `InputError` only for a faulty option or a file that cannot be opened."""
     raise_errors(_option_problems(choices))
     named = [

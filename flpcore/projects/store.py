@@ -91,6 +91,9 @@ class Store:
         if project := _OPEN.pop(file, None):
             project.update(on_change=None)
             project.stop_solves()
+            for work in list(project.live.values()):
+                if hasattr(work, "stop"):
+                    work.stop()
         file.unlink(missing_ok=True)
 
     def file(self, project_id: str) -> Path:

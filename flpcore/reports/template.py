@@ -2,9 +2,9 @@
 
 from io import BytesIO
 
+from flpcore.api import read_case
 from flpcore.case.build import input_tables
 from flpcore.case.reference import column_guide
-from flpcore.intake.reader import read_case
 from flpcore.reports.sheets import new_workbook, write_input_sheets
 from flpcore.studies.registry import study
 

@@ -15,7 +15,7 @@ from flpcore.ui.links import PAGES, address, go_to, link
 from flpcore.ui.progress import show_activity
 from flpcore.ui.state import workspace
 from flpcore.ui.text import escape, show_problems
-from flpcore.ui.visitor import leave_cookie
+from flpcore.ui.visitor import leave_cookie, require_login
 
 __all__ = ["go_to", "guard", "link", "page"]
 
@@ -27,6 +27,7 @@ def page(title: str, heading: str | None = None) -> Iterator[None]:
     """A page's whole script goes inside `with page("Data"):`."""
     st.set_page_config(f"{title} · Facility Planner", _LOGO, layout="wide", initial_sidebar_state=240)
     st.html(ASSETS / "style.css")
+    require_login()
     with guard(), workspace().drawing():
         project = _show_menu()
         st.title(heading or title, anchor=False)

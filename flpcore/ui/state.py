@@ -8,8 +8,8 @@ from typing import Any
 
 import streamlit as st
 
+from flpcore.api import read_case
 from flpcore.case.case import Case, fingerprint, given_settings
-from flpcore.intake.reader import read_case
 from flpcore.problems import InputError, Problem
 from flpcore.projects.project import FIRST_SCENARIO, Project, Scenario, checked_name
 from flpcore.projects.queue import Result, Solve

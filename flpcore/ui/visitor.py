@@ -17,6 +17,14 @@ def visitor() -> str:
     return _token()
 
 
+def require_login() -> None:
+    """Where the server's secrets name an identity provider, nobody gets further without logging in."""
+    if st.secrets.load_if_toml_exists() and "auth" in st.secrets and not st.user.get("is_logged_in"):
+        st.title("Facility Planner", anchor=False)
+        st.button("Log in", type="primary", on_click=st.login)
+        st.stop()
+
+
 def leave_cookie() -> None:
     """Streamlit can read cookies but not set them, so the page does."""
     cookie = f"{_COOKIE}={_token()}; path=/; max-age={_SECONDS}; samesite=lax"

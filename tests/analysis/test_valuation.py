@@ -7,8 +7,8 @@ from flpcore.analysis.measure import worth
 from flpcore.analysis.schedules import Schedule, schedule_rows
 from flpcore.analysis.valuation import value_plan
 from flpcore.analysis.valuation_view import valuation_view
+from flpcore.api import read_case
 from flpcore.finance.terms import terms_of
-from flpcore.intake.reader import read_case
 from flpcore.problems import ImpossibleError, InputError
 from flpcore.solver.run import Run
 from flpcore.studies.registry import study

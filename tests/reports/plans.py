@@ -8,9 +8,9 @@ from io import BytesIO
 import openpyxl
 import pypdf
 
+from flpcore.api import read_case
 from flpcore.case.build import case_from_frames, input_tables, with_tables
 from flpcore.case.schema import STUDY_SETTINGS
-from flpcore.intake.reader import read_case
 from flpcore.reports.files import document_writer
 from flpcore.solver.run import Run
 from flpcore.studies.registry import study

@@ -4,9 +4,9 @@ from io import BytesIO
 import pandas as pd
 import pytest
 
+from flpcore.api import read_case
 from flpcore.case.case import fingerprint
 from flpcore.case.schema import STUDY_NAMES
-from flpcore.intake.reader import read_case
 from flpcore.reports import excel
 from flpcore.reports.excel import plan_workbook
 from flpcore.reports.excel_charts import chart_cells

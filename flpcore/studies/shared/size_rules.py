@@ -30,7 +30,7 @@ class SizeRules:
     @property
     def possible(self) -> Flags:
         """[site, size, period]: the sizes that a site can have, 0 included."""
-        return self.allowed.any(axis=2).transpose(0, 2, 1)[:, :, self.step_of]
+        return np.asarray(self.allowed.any(axis=2)).transpose(0, 2, 1)[:, :, self.step_of]
 
     def before(self, size: Ints) -> Ints:
         """[site, period]: a schedule's sizes one period earlier."""
@@ -72,9 +72,9 @@ def within(rules: SizeRules, sizes: Flags) -> SizeRules:
     """The rules that allow only the schedules within `sizes[site, step, size]`."""
     allowed = rules.allowed & sizes[:, :, None, :]
     for step in range(1, len(rules.decisions)):
-        allowed[:, step] &= allowed[:, step - 1].any(axis=1)[:, :, None]
+        allowed[:, step] &= np.expand_dims(allowed[:, step - 1].any(axis=1), 2)
     for step in range(len(rules.decisions) - 1, 0, -1):
-        allowed[:, step - 1] &= allowed[:, step].any(axis=2)[:, None, :]
+        allowed[:, step - 1] &= np.expand_dims(allowed[:, step].any(axis=2), 1)
     return replace(rules, allowed=allowed)
 
 
@@ -97,5 +97,5 @@ def audit_sizes(rules: SizeRules, size: Ints) -> None:
 
 def _moves(rules: SizeRules, size: Ints) -> tuple[Ints, ...]:
     """A schedule's places in `allowed`."""
-    site, step = np.indices(rules.allowed.shape[:2])
+    site, step = np.indices(rules.allowed.shape[:2], dtype=np.int64, sparse=True)
     return site, step, rules.before(size)[:, rules.decisions], size[:, rules.decisions]

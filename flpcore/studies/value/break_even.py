@@ -1,7 +1,6 @@
 """How much dearer the goods would have to be for one site to pay."""
 
 import numpy as np
-from scipy.optimize import brentq
 
 from flpcore.case.arrays import Floats
 from flpcore.studies.value.network import Network
@@ -14,6 +13,9 @@ def break_even(network: Network) -> tuple[int, float, float] | None:
 
     The site stands alone, opens in the first year, and fills up with its best customers, in part if need be.
     """
+    # Slow to import, and seldom needed.
+    from scipy.optimize import brentq
+
     if not network.usable.any():
         return None
     slots, years = Slots(network), network.years

@@ -7,7 +7,7 @@ import pandas as pd
 
 from flpcore import words
 from flpcore.case import arrays
-from flpcore.case.arrays import Floats
+from flpcore.case.arrays import Floats, Ints
 from flpcore.case.case import Case
 from flpcore.plan import Plan
 from flpcore.problems import ImpossibleError, Problem
@@ -25,15 +25,20 @@ _REMEDY = "Optimise again."
 
 
 def revalue(case: Case, plan: Plan) -> Plan:
-    """Each site keeps its share of each customer's demand."""
     network = network_of(case)
-    schedule, flows = schedule_of(case, network, plan), _flows(case, network, plan)
-    if problems := [*schedule_clashes(case, network, schedule), *_flow_clashes(case, network, flows)]:
-        raise ImpossibleError(problems)
+    schedule, flows = carried_over(case, network, plan)
     funding = best_funding(operations_of(network, schedule, flows), network.terms, _FINANCING_SECONDS)
     if funding is None:
         raise ImpossibleError([Problem("The plan's cash falls below the least cash (min_cash).", _REMEDY)])
     return evaluate(case, network, Decisions(schedule, flows, funding))
+
+
+def carried_over(case: Case, network: Network, plan: Plan) -> tuple[Ints, Floats]:
+    """Each site keeps its share of each customer's demand. Raises `ImpossibleError` if that no longer fits."""
+    schedule, flows = schedule_of(case, network, plan), _flows(case, network, plan)
+    if problems := [*schedule_clashes(case, network, schedule), *_flow_clashes(case, network, flows)]:
+        raise ImpossibleError(problems)
+    return schedule, flows
 
 
 def _flows(case: Case, network: Network, plan: Plan) -> Floats:

@@ -1,12 +1,13 @@
 """The value study by its fast method: the sequential and the integrated search, side by side."""
 
+import contextlib
 import math
 import time
 from collections.abc import Iterator
 
 import numpy as np
 
-from flpcore.case.arrays import Ints
+from flpcore.case.arrays import Floats, Ints
 from flpcore.case.case import Case
 from flpcore.plan import Plan
 from flpcore.problems import ImpossibleError
@@ -18,6 +19,7 @@ from flpcore.studies.value.impossible import cash_shortfall, schedule_clashes
 from flpcore.studies.value.network import Network
 from flpcore.studies.value.operations import operations_of
 from flpcore.studies.value.outcome import FINEST_GAP, Outcomes, schedule_of, with_approaches
+from flpcore.studies.value.revalue import carried_over
 from flpcore.studies.value.search.search import Search
 from flpcore.studies.value.search.shared_work import SharedWork
 
@@ -38,6 +40,9 @@ def solve(case: Case, run: Run) -> None:
     both = Approaches(
         outcomes, run, SharedWork(network, kept), _conformed(network, start), case.setting("approach")
     )
+    if run.start is not None:
+        with contextlib.suppress(ImpossibleError):
+            both.begin_with(*carried_over(case, network, run.start))
     both.work()
     if run.plan is None and both.leading.bound == -math.inf:
         raise ImpossibleError([cash_shortfall(case, kept, run.seconds_left / 2)])
@@ -58,6 +63,10 @@ class Approaches:
         self._seen: dict[str, tuple[Decisions, Plan]] = {}
         self._published = (-math.inf, math.inf)
 
+    def begin_with(self, schedule: Ints, flows: Floats) -> None:
+        self.leading.candidates.offer(schedule, flows)
+        self._publish()
+
     def work(self) -> None:
         leading: Iterator[None] | None = self.leading.steps()
         following: Iterator[None] | None = None
@@ -74,7 +83,7 @@ class Approaches:
                 spent_on_sequential += time.monotonic() - turn_started
             elif leading:
                 leading = self._take_turn(leading)
-        self._publish(force=True)
+        self._publish(last=True)
 
     @property
     def _head_start(self) -> float:
@@ -99,11 +108,11 @@ class Approaches:
                 return steps
         return None
 
-    def _publish(self, force: bool = False) -> None:
+    def _publish(self, last: bool = False) -> None:
         changed = self._exchange_plans()
         last_time, last_bound = self._published
         due = time.monotonic() > last_time + 1.0 and self.leading.bound < last_bound
-        if not self._seen or not (changed or due or force):
+        if not self._seen or not (changed or due or last):
             return
         plans = {}
         if "integrated" in self._seen:
@@ -113,7 +122,8 @@ class Approaches:
             plans["sequential"] = self._outcomes.bounded(
                 self._seen["sequential"][1], self._sequential.bound, "ogv"
             )
-        self._run.publish(with_approaches(next(iter(plans.values())), **plans))
+        plan = with_approaches(next(iter(plans.values())), **plans)
+        self._run.publish(self._outcomes.explained(plan) if last else plan)
         self._published = time.monotonic(), self.leading.bound
 
     def _exchange_plans(self) -> bool:
@@ -121,12 +131,12 @@ class Approaches:
         changed = False
         while True:
             if self._integrated and (best := self._unseen("integrated", self.leading)):
-                self._seen["integrated"] = best, self._outcomes.explained(self._outcomes.plan(best))
+                self._seen["integrated"] = best, self._outcomes.plan(best)
                 if self._sequential:
                     self._sequential.candidates.offer(best.schedule, best.flows)
             elif self._sequential and (best := self._unseen("sequential", self._sequential)):
                 financed = self._financed(best)
-                self._seen["sequential"] = best, self._outcomes.explained(self._outcomes.plan(financed))
+                self._seen["sequential"] = best, self._outcomes.plan(financed)
                 if self._integrated:
                     self.leading.candidates.offer(financed.schedule, financed.flows, financed.funding)
             else:

@@ -111,6 +111,25 @@ def test_integrated_is_never_below_sequential(solved):
     assert sequential.bound >= integrated.summary["ogv"] - 1e-6 * abs(sequential.bound)
 
 
+def test_a_solve_from_a_plan_publishes_nothing_worse(solved):
+    case, plan = solved
+    heard = []
+    solve_here(case, Run(300, gap=0.5, listener=heard.append, start=plan))
+    assert min(news.objective for news in heard if not isinstance(news, str)) >= plan.objective - 1e-6 * abs(
+        plan.objective
+    )
+
+
+def test_the_method_for_large_cases_proves_the_same_optimum(monkeypatch):
+    case = random_case(1)
+    usual = solve_here(case, Run(300, gap=1e-3))
+    monkeypatch.setattr("flpcore.studies.value.search.slots._LARGE", (0, 0))
+    monkeypatch.setattr("flpcore.studies.value.search.transport._CHANGES_FOR_A_FRESH_START", 0)
+    large = solve_here(case, Run(300, gap=1e-3))
+    assert large.status == "optimal"
+    assert large.objective == pytest.approx(usual.objective, rel=1e-3)
+
+
 def test_the_view_has_something_to_say(solved):
     view = study("value").view(*solved)
     assert view.sentences[0].startswith(("Open", "Keep"))

@@ -138,6 +138,8 @@ class Candidates:
         service = Service(shared.slots, schedule, self.weights, shipped[0], shared.transport.flows())
         if candidate.flows is not None:
             service.adopt(candidate.flows.toarray().reshape(self._network.gain.shape))
+        if self.best and (self.best.schedule == schedule).all():
+            service.adopt(self.best.flows)
         return service
 
     def _lower_ceiling(self, candidate: Candidate, ceiling: Ceiling, service: Service) -> None:

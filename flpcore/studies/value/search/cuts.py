@@ -30,9 +30,10 @@ class Cut:
 
 @dataclass(frozen=True)
 class Knapsacks:
-    """`worth[site, slot]`, reached by taking `share` of each of these customers."""
+    """`worth[site, slot]`, reached by taking `share` of each of these customers. More room earns `rents`."""
 
     worth: Floats
+    rents: Floats
     site: Ints
     slot: Ints
     customer: Ints
@@ -69,7 +70,8 @@ def knapsacks(slots: Slots, slot_weights: Floats, prices: Floats) -> Knapsacks:
     )
     taken = room > 0
     share = np.minimum(room[taken] / size[taken], 1.0)
-    return Knapsacks(worth.reshape(-1, network.sites).T, site[taken], slot[taken], customer[taken], share)
+    worth, threshold = (figure.reshape(-1, network.sites).T for figure in (worth, threshold))
+    return Knapsacks(worth, threshold, site[taken], slot[taken], customer[taken], share)
 
 
 def cut_at(slots: Slots, weights: Floats, prices: Floats, sacks: Knapsacks | None = None) -> Cut:

@@ -11,6 +11,8 @@ from flpcore.case.arrays import Flags, Floats, Ints
 from flpcore.studies.value.search.cuts import CutPool, cut_at, knapsacks, single_cuts
 from flpcore.studies.value.search.slots import Slots
 
+FIRST_STEPS, LATER_STEPS = np.geomspace(0.1, 0.002, 120), np.geomspace(0.03, 0.002, 30)
+_DIVE_ROUNDS = 7
 _CUTS_A_RUN = 12
 _MEMORY = 0.7
 
@@ -21,6 +23,7 @@ class Pricing:
         best_gain = slots.gain.max(axis=1, initial=0.0).T
         self._typical_gain = float(best_gain[best_gain > 0].mean()) if best_gain.any() else 1.0
         self._unit_prices = 0.3 * best_gain
+        self.rents = np.zeros((slots.network.sites, len(slots.year)))
         self.has_run = False
 
     def run(
@@ -38,6 +41,7 @@ class Pricing:
         while index < len(steps):
             started = time.monotonic()
             sacks = knapsacks(slots, slot_weights, prices)
+            self.rents += (sacks.rents - self.rents) * 0.3
             cut = cut_at(slots, weights, prices, sacks)
             schedule = best_schedule(
                 np.where(possible, cut.worth + opening_worth, -np.inf), slots.network.max_sites
@@ -60,6 +64,28 @@ class Pricing:
             index += stride
         self._unit_prices, self.has_run = prices / year_weights, True
         return average
+
+    def dive(self, weights: Floats, opening_worth: Floats, seconds: float) -> Ints:
+        """A schedule, by settling the clearest openings first and letting the prices adapt."""
+        possible, max_sites = self._slots.possible.copy(), self._slots.network.max_sites
+        for _ in range(_DIVE_ROUNDS):
+            openings = self.run(weights, opening_worth, possible, LATER_STEPS, seconds / _DIVE_ROUNDS)
+            schedule = rounded(openings, possible, max_sites)
+            sureness = openings[np.arange(len(schedule)), schedule]
+            unsettled = np.flatnonzero((possible.sum(axis=1) > 1) & (schedule < self._slots.network.years))
+            settled = unsettled[np.argsort(-sureness[unsettled])[: len(unsettled) // 2 + 1]]
+            possible[settled] = self._slots.openings(schedule[settled]) > 0
+        return schedule
+
+
+def rounded(openings: Floats, possible: Flags, max_sites: int) -> Ints:
+    """As many sites as are open on average, the most often open first, each from its median year."""
+    opened = openings[:, :-1].sum(axis=1)
+    median = (openings[:, :-1].cumsum(axis=1) >= opened[:, None] / 2).argmax(axis=1)
+    worth = np.zeros(openings.shape)
+    worth[np.arange(len(opened)), median] = opened
+    worth[:, -1] = np.append(np.sort(opened)[::-1], 0.0)[round(opened.sum())].clip(max=0.99)
+    return best_schedule(np.where(possible, worth, -np.inf), max_sites)
 
 
 def best_schedule(worth: Floats, max_sites: int) -> Ints:

@@ -19,13 +19,11 @@ from flpcore.studies.value.funding.relaxation import NOISE
 from flpcore.studies.value.search.candidates import Candidate, Candidates
 from flpcore.studies.value.search.master import Master
 from flpcore.studies.value.search.neighbours import Neighbours
-from flpcore.studies.value.search.pricing import best_schedule
+from flpcore.studies.value.search.pricing import FIRST_STEPS, LATER_STEPS, rounded
 from flpcore.studies.value.search.shared_work import SharedWork
 
-_FIRST_STEPS, _LATER_STEPS = np.geomspace(0.1, 0.002, 120), np.geomspace(0.03, 0.002, 30)
 _SHARE_FOR_CUTS = 0.3
 _WORTH_A_RUSH = 0.006
-_LANES_OF_A_QUICK_TRANSPORT = 200_000
 
 
 class Search:
@@ -39,6 +37,7 @@ class Search:
         self._shares = {"explore": 0.6, "polish": 0.3, "prove": 0.1}
         self._spent = dict.fromkeys([*self._shares, "pricing cuts", "transport cuts"], 0.0)
         self._taken_out: list[Candidate] = []
+        self._node_prices = self.candidates.weights, shared.slots.idle[:, :, -1] / (1 - terms.tax_rate)
 
     @property
     def bound(self) -> float:
@@ -49,7 +48,12 @@ class Search:
     def steps(self) -> Iterator[None]:
         """Works until the best plan is proven or time is up, and pauses often."""
         yield from self._begin()
-        activities = {"explore": self._explore(), "polish": self._polish(), "prove": self._prove()}
+        exploring = self._dive() if self._shared.slots.is_large else self._explore()
+        activities = {
+            "explore": exploring,
+            "polish": self._polish(),
+            "prove": self._prove(),
+        }
         while self._run.seconds_left:
             unproven = self._master.tree.open_bound > self.candidates.cutoff
             promising = self._most_promising()
@@ -78,12 +82,9 @@ class Search:
         self.candidates.offer(fewest, np.zeros(network.gain.shape))
         yield
         if self._start is None or not shared.pricing.has_run:
-            worth = slots.idle[:, :, -1] / (1 - network.terms.tax_rate)
             seconds = 0.12 * self._run.seconds_left
-            openings = shared.pricing.run(
-                self.candidates.weights, worth, slots.possible, _FIRST_STEPS, seconds
-            )
-            yield from self._try_at_once(self._rounded(openings))
+            openings = shared.pricing.run(*self._node_prices, slots.possible, FIRST_STEPS, seconds)
+            yield from self._try_at_once(rounded(openings, slots.possible, network.max_sites))
 
     def _try_at_once(self, schedule: Ints) -> Iterator[None]:
         candidate = self._visit(schedule)
@@ -114,6 +115,13 @@ class Search:
                 if there is None or self._neighbours.estimate(schedule) > value:
                     here = there
                 yield
+
+    def _dive(self) -> Iterator[None]:
+        """Exploring by prices alone: those of the most promising financing that proving has met."""
+        self._shares |= {"explore": 0.35, "prove": 0.6}
+        while True:
+            self._visit(self._shared.pricing.dive(*self._node_prices, 0.12 * self._run.seconds_left))
+            yield
 
     def _polish(self) -> Iterator[None]:
         for turn in itertools.count():
@@ -178,8 +186,10 @@ class Search:
         if pricing + transport > _SHARE_FOR_CUTS * self._spent["prove"]:
             return False
         started, seconds = time.monotonic(), 0.05 * self._run.seconds_left
-        if pricing < transport or shared.slots.gain.size > _LANES_OF_A_QUICK_TRANSPORT:
-            shared.pricing.run(*self._master.prices(node, duals), _LATER_STEPS, seconds)
+        if pricing < transport or shared.slots.is_large:
+            weights, opening_worth, possible = self._master.prices(node, duals)
+            self._node_prices = weights, opening_worth
+            shared.pricing.run(weights, opening_worth, possible, LATER_STEPS, seconds)
             self._spent["pricing cuts"] += time.monotonic() - started
         else:
             shared.ship(self._master.openings(values), self.candidates.weights, seconds)
@@ -201,12 +211,3 @@ class Search:
         cutoff = self.candidates.cutoff
         hopeful = (candidate for candidate in self.candidates.known.values() if candidate.bound > cutoff)
         return max(hopeful, key=lambda candidate: candidate.promise, default=None)
-
-    def _rounded(self, openings: Floats) -> Ints:
-        """The sites that are open more often than not, each from its median year."""
-        slots = self._shared.slots
-        opened = openings[:, :-1].sum(axis=1, keepdims=True)
-        median = (openings[:, :-1].cumsum(axis=1) >= opened / 2).argmax(axis=1)
-        worth = np.where(slots.openings(median) > 0, opened, 0.0)
-        worth[:, -1] = np.sort(opened.ravel())[::-1][min(round(opened.sum()), len(opened) - 1)].clip(max=0.99)
-        return best_schedule(np.where(slots.possible, worth, -math.inf), slots.network.max_sites)

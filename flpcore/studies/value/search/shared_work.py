@@ -20,7 +20,7 @@ class SharedWork:
 
     def ship(self, openings: Floats, weights: Floats, seconds: float) -> tuple[Shipping, Cut] | None:
         """Solve the transport problem and keep its cuts. The one returned is the joint cut, which is tight here."""
-        shipping = self.transport.solve(openings, weights, seconds)
+        shipping = self.transport.solve(openings, weights, seconds, self.pricing.rents)
         if shipping is None:
             return None
         joint = cut_at(self.slots, weights, shipping.prices)

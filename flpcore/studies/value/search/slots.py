@@ -12,6 +12,8 @@ from flpcore.studies.value.network import Network
 from flpcore.studies.value.operations import site_accounts
 
 _NO_LANE = -1e30
+# Customers times years, and sites.
+_LARGE = (5000, 20)
 
 
 class Slots:
@@ -19,6 +21,8 @@ class Slots:
         """With a `kept` schedule, no other is possible."""
         self.network, years = network, network.years
         self.year = np.minimum(np.arange(2 * years - 1), years - 1)
+        # Then a transport problem takes seconds, and prices must do the searching.
+        self.is_large = network.demand.size > _LARGE[0] and network.sites > _LARGE[1]
         self.life = network.discount[-1] + network.tail
         # [year, site, customer]
         self.gain = np.ascontiguousarray(np.where(network.usable, network.gain, _NO_LANE).transpose(2, 0, 1))

@@ -16,6 +16,7 @@ from flpcore.studies.value.search.slots import Slots
 
 _LANES_A_DEMAND = 12
 _CLOSED = 1e-9
+_CHANGES_FOR_A_FRESH_START = 30
 
 
 @dataclass(frozen=True)
@@ -34,17 +35,20 @@ class Transport:
         self._rents = np.zeros((slots.network.sites, len(slots.year)))
         self._reset()
 
-    def solve(self, openings: Floats, weights: Floats, seconds: float) -> Shipping | None:
-        """None if time runs out."""
+    def solve(self, openings: Floats, weights: Floats, seconds: float, rents: Floats) -> Shipping | None:
+        """None if time runs out. `rents` are a guess, for the sites that were closed in the last solve."""
         slots, level = self._slots, openings @ self._slots.active
         slot_weights = slots.weigh(weights)
         if len(self._site) > _LANES_A_DEMAND * self._demand.size + 5000:
             self._reset()
+        afresh = slots.is_large and (level != self._level).sum() > _CHANGES_FOR_A_FRESH_START
+        self._rents = np.where((self._level > _CLOSED) & (not afresh), self._rents, rents)
         self._update(level, slot_weights)
-        self._add_lanes(level, slot_weights, first=True)
+        self._add_lanes(level, slot_weights, 4 if afresh else 2, -1e20 if afresh else 1e-7)
         give_up = self._lp.getRunTime() + seconds
         while True:
-            outcome = highs.run(self._lp, give_up - self._lp.getRunTime())
+            self._lp.setOptionValue("solver", "ipm" if afresh else "simplex")
+            outcome, afresh = highs.run(self._lp, give_up - self._lp.getRunTime()), False
             if outcome.values is None or outcome.duals is None:
                 return None
             self._values, size = outcome.values, self._demand.size
@@ -52,7 +56,7 @@ class Transport:
             self._prices = np.divide(prices, self._demand, out=np.zeros_like(prices), where=self._demand > 0)
             rents = outcome.duals[self._capacity_rows].reshape(level.shape)
             self._rents = np.where(level > _CLOSED, rents, self._rents)
-            if not self._add_lanes(level, slot_weights, first=False):
+            if not self._add_lanes(level, slot_weights, 3, 1e-7):
                 return Shipping(self._prices, self._rents, outcome.values[:size].reshape(prices.shape))
 
     def flows(self) -> Floats:
@@ -95,15 +99,15 @@ class Transport:
             self._lp.changeColsCost(len(columns), columns, worth)
         self._level, self._slot_weights = level, slot_weights
 
-    def _add_lanes(self, level: Floats, slot_weights: Floats, first: bool) -> bool:
-        """For each demand the best lanes that the last prices favour. Whether there were any."""
+    def _add_lanes(self, level: Floats, slot_weights: Floats, most: int, least_profit: float) -> bool:
+        """For each demand the `most` lanes that the last prices favour. Whether there were any."""
         slots, found = self._slots, []
         for index in range(slots.network.years):
             site, slot = np.nonzero((level > _CLOSED) & (slots.year == index))
             profit = slot_weights[slot, None] * slots.gain[index, site] - self._rents[site, slot][:, None]
             profit = np.where(self._present[site, slot], -math.inf, profit - self._prices[:, index])
-            best = np.argsort(-profit, axis=0)[: 2 if first else 3]
-            rank, customer = np.nonzero(np.take_along_axis(profit, best, axis=0) > 1e-7)
+            best = np.argsort(-profit, axis=0)[:most]
+            rank, customer = np.nonzero(np.take_along_axis(profit, best, axis=0) > least_profit)
             found.append((site[best[rank, customer]], slot[best[rank, customer]], customer))
         site, slot, customer = (np.concatenate(part) for part in zip(*found, strict=True))
         count, year = len(site), slots.year[slot]
