@@ -1,5 +1,7 @@
 """The Solve page's parts."""
 
+from functools import partial
+
 import streamlit as st
 
 from flpcore import words
@@ -55,9 +57,7 @@ def show_limits() -> None:
     for field, column in zip(_LIMITS, st.columns(3, gap="medium"), strict=False):
         with column.container(gap="xxsmall"):
             value = getattr(project, field.name)
-            setting_widget(
-                field, value, f"{field.name}.{project.id}", lambda new, f=field: _set_limit(f, new)
-            )
+            setting_widget(field, value, f"{field.name}.{project.id}", partial(_set_limit, field))
             st.caption(field.help)
 
 

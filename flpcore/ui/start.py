@@ -14,7 +14,7 @@ _ACROSS = 3
 
 def show_studies() -> None:
     """A card for the planner's own data, then one for each study."""
-    cards = [_own_data_card, *(partial(_study_card, study) for study in all_studies())]
+    cards = [partial(_own_data_card), *(partial(_study_card, study) for study in all_studies())]
     for first in range(0, len(cards), _ACROSS):
         for card, column in zip(cards[first : first + _ACROSS], st.columns(_ACROSS), strict=False):
             with column:

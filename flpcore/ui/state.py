@@ -99,12 +99,12 @@ class Workspace:
     def result(self) -> Result | None:
         """The answer to exactly this case, which may be that there is no plan."""
         case = self.case
-        return case and self.project.result_of(case)
+        return self.project.result_of(case) if case else None
 
     @property
     def latest(self) -> Result | None:
         """The scenario's last plan. It is stale unless it is `result`."""
-        return self.base and self.project.latest(self.scenario)
+        return self.project.latest(self.scenario) if self.base else None
 
     def set_case(self, case: Case, name: str, source: Any = _UNCHANGED) -> None:
         """Under the project's own name the data was edited, and the scenarios stay. Another name starts a project."""

@@ -111,7 +111,7 @@ class _Packer:
                 self._take(int(coming[second]))
                 return True
         if pays := bool(shift[one, other] < -self._noise):
-            self._take(options[one, other])
+            self._take(int(options[one, other]))
         return pays
 
     def _take(self, option: int) -> None:
