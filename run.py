@@ -22,7 +22,9 @@ def main(arguments: list[str]) -> int:
         sys.exit("Facility Planner needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
         install("requirements-dev.txt")
-        return hand_over(["pytest", "--numprocesses=auto", "--maxprocesses=4", *arguments[1:]], ROOT)
+        return hand_over(
+            ["pytest", "--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal", *arguments[1:]], ROOT
+        )
     install("requirements.txt")
     if not arguments or (arguments[0].startswith("--") and arguments[0] not in ("--help", "--version")):
         arguments = ["app", *arguments]

@@ -8,14 +8,15 @@ import flpcore
 from benchmarks.generators.competition import generate
 from benchmarks.harness import as_folder, flp_solve, percent, plain_model, print_table, reference
 
-# Size (customers = sites = periods): the time limit, and the gap to be proven within it.
+# Size (customers = sites = periods): the time limit, and the gap to be proven within it. A run stops at half that.
 TARGETS = {30: (60, None), 100: (120, 0.02), 150: (300, 0.05)}
 FIRST_PLAN_SECONDS = 5
 
 
 def measured(name: str, folder: Path, size: int, best_known: float | None, plain: bool) -> dict[str, object]:
     seconds, target = TARGETS.get(size, (60, None))
-    first, result = flp_solve(folder, FIRST_PLAN_SECONDS), flp_solve(folder, seconds)
+    first = flp_solve(folder, FIRST_PLAN_SECONDS)
+    result = flp_solve(folder, seconds, "--gap", str((target or 0.01) / 2))
     profit = result.plan["objective"]
     row: dict[str, object] = {
         "Case": name,

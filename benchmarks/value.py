@@ -21,14 +21,14 @@ def main(
     seconds: Annotated[list[float] | None, typer.Option(help="Time limits; by default 15 and 60.")] = None,
     plain: Annotated[bool, typer.Option(help="Also the plain model, at the longest limit.")] = False,
     generated: Annotated[int, typer.Option(help="So many seeded cases of 60 to 270 customers.")] = 0,
-    tenfold: Annotated[bool, typer.Option(help="2,700 customers and 270 sites, for 5 minutes.")] = False,
+    tenfold: Annotated[bool, typer.Option(help="2,700 customers and 270 sites, to 3% or 5 minutes.")] = False,
     warm: Annotated[bool, typer.Option(help="Re-solving 120 customers after a slider moves.")] = False,
 ) -> None:
     limits = seconds or [15.0, 60.0]
     harness.print_table(_rows([name for name in cases.split(",") if name], generated, limits, plain))
     if tenfold:
         with harness.as_folder(generate(1, 2700, 270)) as folder:
-            harness.print_table([_row("2,700 × 270 × 5", folder, None, [300.0], plain=False)])
+            harness.print_table([_row("2,700 × 270 × 5", folder, None, [300.0], plain=False, gap=0.03)])
     if warm:
         harness.print_table(_warm_starts(flpcore.read_case(harness.reference("benchmarks/value-120D")[0])))
 
@@ -43,9 +43,11 @@ def _rows(names: list[str], generated: int, limits: list[float], plain: bool) ->
             yield _row(f"seed {seed}, {customers}{kind}", folder, None, limits, plain)
 
 
-def _row(name: str, folder: Path, best: float | None, limits: list[float], plain: bool) -> dict[str, str]:
+def _row(
+    name: str, folder: Path, best: float | None, limits: list[float], plain: bool, gap: float = DEFAULT_GAP
+) -> dict[str, str]:
     """Without a best known value, plans are shares of the last run's."""
-    runs = [harness.flp_solve(folder, limit) for limit in limits]
+    runs = [harness.flp_solve(folder, limit, "--gap", str(gap)) for limit in limits]
     best = best or runs[-1].plan["objective"]
     row = {"Case": name}
     for limit, run in zip(limits, runs, strict=True):
@@ -61,18 +63,18 @@ def _row(name: str, folder: Path, best: float | None, limits: list[float], plain
 
 def _warm_starts(case: flpcore.Case) -> Iterator[dict[str, str]]:
     """Times count from the click, so the worker's start is in them. The long solve goes on from the same start."""
-    before = flpcore.solve(case, time_limit=15)
+    before = flpcore.solve(case, time_limit=10)
     for name, value in (("tax_rate", 0.2), ("max_debt_ratio", 0.7), ("transport_rate", 0.003)):
-        job = StudyJob(case.with_settings(**{name: value}), 30, DEFAULT_GAP, time.monotonic(), before)
+        job = StudyJob(case.with_settings(**{name: value}), 20, DEFAULT_GAP, time.monotonic(), before)
         last = job.result()
         values = [(step.seconds, (step.objective or 0.0) / (last.objective or 1.0)) for step in job.history]
         yield {
             "Change": f"{name} = {value}",
-            "After 3 s, of the plan after 30 s": harness.percent(
+            "After 3 s, of the plan after 20 s": harness.percent(
                 max((v for s, v in values if s <= 3), default=None)
             ),
             "Seconds to 99.5%": f"{min(s for s, v in values if v >= 0.995):.1f}",
-            "Gap after 30 s": harness.percent(last.gap),
+            "Gap after 20 s": harness.percent(last.gap),
         }
 
 
