@@ -34,6 +34,7 @@ def name(page):
 def test_the_commands_work_as_written(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     for command in flp_commands(page):
         # A loose proof is enough to show that a command works.
         quick = ["--gap", "0.2", "--time-limit", "600"] if command[0] in ("solve", "sweep") else []

@@ -8,6 +8,8 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from flpcore.reports.pdf import _FONT_PACKAGES
+
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
@@ -46,7 +48,7 @@ def test_development_pins_include_the_products():
 
 
 def test_the_product_imports_exactly_what_it_declares():
-    imported = set()
+    imported = set(_FONT_PACKAGES)
     for path in [ROOT / "app.py", *ROOT.glob("pages/*.py"), *ROOT.glob("flpcore/**/*.py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):

@@ -30,7 +30,8 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no Chromium on PATH")
     expect.set_options(timeout=PATIENCE_SECONDS * 1000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        # With no graphics card, pages are put together sooner without an emulated one. Maps still get theirs.
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu-compositing"])
 
 
 @pytest.fixture(scope="session")

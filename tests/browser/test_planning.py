@@ -8,7 +8,6 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from flpcore.case.schema import STUDY_NAMES
 from flpcore.projects.archive import read_project
 from flpcore.studies.registry import study
 from flpcore.views.result import result_view
@@ -51,7 +50,8 @@ def test_upload_slider_solve_map_waterfall_download(page, server):
     assert dict(book["settings"].values)["tax_rate"] == rate
 
 
-@pytest.mark.parametrize("name", STUDY_NAMES)
+# The other studies' samples have files of their own.
+@pytest.mark.parametrize("name", ["value", "cost"])
 def test_each_sample_opens_solved_and_is_saved(page, server, name):
     steps.open_sample(page, name, finish=False)
     saved, shown = (
