@@ -20,7 +20,7 @@ from flpcore.studies.value.search.service import Service
 from flpcore.studies.value.search.shared_work import SharedWork
 
 # Sites in a group, and close calls for each site and year.
-_SWEEPS = ((2, 5), (3, 5), (5, 5), (8, 6), (12, 8))
+_SWEEPS = ((2, 5), (4, 5), (6, 6), (9, 7), (12, 8))
 _LANES_OF_A_SMALL_MODEL, _LANES_OF_A_SOLVABLE_MODEL = 700, 10_000
 _FINANCING_SECONDS = 2.0
 _FIRST_PROBE_GAP = 5e-4

@@ -23,7 +23,6 @@ from flpcore.studies.value.search.pricing import FIRST_STEPS, LATER_STEPS, round
 from flpcore.studies.value.search.shared_work import SharedWork
 
 _SHARE_FOR_CUTS = 0.3
-_WORTH_A_RUSH = 0.006
 
 
 class Search:
@@ -58,10 +57,7 @@ class Search:
             unproven = self._master.tree.open_bound > self.candidates.cutoff
             promising = self._most_promising()
             due = ["explore", "prove"] * unproven + ["polish"] * bool(promising)
-            within_reach = promising and promising.promise > self.candidates.apv + _WORTH_A_RUSH * abs(
-                promising.bound
-            )
-            self._shares["polish"] = 1.5 if within_reach else 0.3
+            self._shares["polish"] = self._share_for_polishing(promising)
             if not due:
                 return
             name = min(due, key=lambda name: self._spent[name] / self._shares[name])
@@ -69,9 +65,15 @@ class Search:
             next(activities[name])
             self._spent[name] += time.monotonic() - started
             if self._spent["explore"] > 0.25 * self._run.seconds_left:
-                self._shares["explore"] = min(self._shares["explore"], 0.25)
+                self._shares["explore"] = min(self._shares["explore"], 0.35)
                 self._shares["prove"] = 0.6
             yield
+
+    def _share_for_polishing(self, promising: Candidate | None) -> float:
+        """It grows with what a better plan could still add: from 0.3 at 0.3% to 1.2 at 1.2%."""
+        if promising is None or not promising.bound:
+            return 0.3
+        return min(max(100 * (promising.promise - self.candidates.apv) / abs(promising.bound), 0.3), 1.2)
 
     def _begin(self) -> Iterator[None]:
         shared, slots = self._shared, self._shared.slots
@@ -100,7 +102,7 @@ class Search:
             here = best
             if best is not None and best is stuck_at:
                 self._shares |= {
-                    "explore": max(0.03, min(0.25, 0.85 * self._shares["explore"])),
+                    "explore": max(0.06, min(0.35, 0.9 * self._shares["explore"])),
                     "prove": 0.6,
                 }
                 here = self._visit(self._neighbours.shaken(best.schedule, int(random.integers(2, 4))))
