@@ -97,5 +97,5 @@ def audit_sizes(rules: SizeRules, size: Ints) -> None:
 
 def _moves(rules: SizeRules, size: Ints) -> tuple[Ints, ...]:
     """A schedule's places in `allowed`."""
-    site, step = np.indices(rules.allowed.shape[:2], dtype=np.int64, sparse=True)
+    site, step = np.arange(len(size))[:, None], np.arange(len(rules.decisions))
     return site, step, rules.before(size)[:, rules.decisions], size[:, rules.decisions]

@@ -70,8 +70,8 @@ def knapsacks(slots: Slots, slot_weights: Floats, prices: Floats) -> Knapsacks:
     )
     taken = room > 0
     share = np.minimum(room[taken] / size[taken], 1.0)
-    worth, threshold = (figure.reshape(-1, network.sites).T for figure in (worth, threshold))
-    return Knapsacks(worth, threshold, site[taken], slot[taken], customer[taken], share)
+    by_site, rents = (figure.reshape(-1, network.sites).T for figure in (worth, threshold))
+    return Knapsacks(by_site, rents, site[taken], slot[taken], customer[taken], share)
 
 
 def cut_at(slots: Slots, weights: Floats, prices: Floats, sacks: Knapsacks | None = None) -> Cut:
