@@ -101,7 +101,8 @@ def load(page, folder, tables):
 
 def key_figure(page, label):
     metric = page.get_by_test_id("stMetric").filter(has=page.get_by_text(label, exact=True))
-    return metric.get_by_test_id("stMetricValue")
+    # While a page is redrawn, the old figure and the new one are both there.
+    return metric.get_by_test_id("stMetricValue").first
 
 
 def download(page, label):

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import go_to, key_figure, main, press, settle, solve, type_into, upload
@@ -28,6 +29,7 @@ def public(*names):
     return [reference_path(f"public/{name}") for name in names]
 
 
+@pytest.mark.thorough
 def test_questions_corrections_edits_and_a_failed_upload(page):
     upload(page, text_file("Kunden.csv", CUSTOMERS))
     shows(page, "'1.234' may be 1234 or 1.234")
@@ -62,6 +64,7 @@ def test_loghub_from_upload_to_plan(page):
     expect(key_figure(page, "Total cost")).to_contain_text(" M")
 
 
+@pytest.mark.thorough
 def test_london_is_mapped_on_the_page(page):
     upload(page, *public("spreadsheets/london_matrix.xlsx"))
     shows(page, "looks like a 20 × 20 matrix")
@@ -71,6 +74,7 @@ def test_london_is_mapped_on_the_page(page):
     shows(page, "20 customers, 20 sites, 1 period. Total demand: 63,210.")
 
 
+@pytest.mark.thorough
 def test_campos_is_summed_on_request(page):
     upload(page, *public("spreadsheets/campos_coords_pt.csv", "spreadsheets/campos_demand_by_year_pt.csv"))
     shows(page, "have the same customer 'Centro'")

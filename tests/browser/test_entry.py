@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from flpcore.case.build import input_tables
@@ -21,6 +22,7 @@ def test_the_sample_gives_advice_a_cross_table_and_break_even_prices(page):
         expect(page.get_by_role("tabpanel", name=tab)).to_contain_text(title)
 
 
+@pytest.mark.thorough
 def test_sliders_make_futures_from_one_forecast(page, tmp_path):
     for name, table in input_tables(two_markets()).items():
         table.to_csv(tmp_path / f"{name}.csv", index=False)

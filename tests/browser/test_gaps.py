@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.steps import choose, go_to, load, main, open_tab, press, settle, solve
@@ -9,6 +10,7 @@ def fill(page, label, text):
     main(page).get_by_label(label).and_(page.locator("input")).fill(text)
 
 
+@pytest.mark.thorough
 def test_open_places_are_settled_by_choice_by_typing_and_online(page, tmp_path):
     towns = ["Chicago", "Springfield", "Qqxzzy", "Qqxbusy", "**Qqx** <b>"]
     load(page, tmp_path, {"customers": {"id": list("abcde"), "town": towns, "demand": [5, 6, 7, 8, 9]}})
@@ -40,6 +42,7 @@ def test_open_places_are_settled_by_choice_by_typing_and_online(page, tmp_path):
         assert mock.asked == ["Qqxzzy", "Qqxbusy"]
 
 
+@pytest.mark.thorough
 def test_a_lone_customers_file_is_given_sites_grouped_and_planned(page, tmp_path):
     random = np.random.default_rng(0)
     places = {"lat": random.uniform(48, 53, 60).round(3), "lon": random.uniform(7, 13, 60).round(3)}

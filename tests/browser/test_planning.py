@@ -52,6 +52,7 @@ def test_upload_slider_solve_map_waterfall_download(page, server):
 
 # The other studies' samples have files of their own.
 @pytest.mark.parametrize("name", ["value", "cost"])
+@pytest.mark.thorough
 def test_each_sample_opens_solved_and_is_saved(page, server, name):
     steps.open_sample(page, name, finish=False)
     saved, shown = (
@@ -97,6 +98,7 @@ def test_two_files_and_a_transport_rate_give_a_cost_plan_and_nothing_is_stale(pa
     expect(main(page).get_by_role("spinbutton", name="Transport rate")).to_have_value("0.1")
 
 
+@pytest.mark.thorough
 def test_scenarios_are_duplicated_forced_renamed_solved_and_deleted(page, tmp_path):
     steps.load(page, tmp_path, two_towns() | {"settings": settings(transport_rate=0.1)})
     go_to(page, "Scenarios")
@@ -122,6 +124,7 @@ def test_scenarios_are_duplicated_forced_renamed_solved_and_deleted(page, tmp_pa
     expect(page.locator(".st-key-summary")).to_contain_text("Total cost: 200")
 
 
+@pytest.mark.thorough
 def test_empty_pages_and_an_impossible_case_say_what_to_do(page, tmp_path):
     for name in ("Scenarios", "Solve", "Results"):
         go_to(page, name)

@@ -1,6 +1,7 @@
 """Work survives refreshes and crashes, and stays its owner's."""
 
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import Dashboard
@@ -64,6 +65,7 @@ def test_a_server_killed_during_a_save_leaves_the_project_whole(visit, tmp_path)
         expect(main(page)).not_to_contain_text("out of date")
 
 
+@pytest.mark.thorough
 def test_solves_queue_and_none_outlives_the_server(visit, tmp_path):
     with Dashboard(tmp_path, most_solves=1) as server:
         first, second = visit(server), visit(server)
@@ -109,6 +111,7 @@ def test_visitors_are_kept_apart_until_one_sends_the_file(page, visit, server, t
     expect(key_figure(other, "Total cost")).to_have_text("200")
 
 
+@pytest.mark.thorough
 def test_two_tabs_keep_each_others_changes_and_say_so(page, tmp_path):
     steps.load(page, tmp_path, TOWNS)
     go_to(page, "Scenarios")

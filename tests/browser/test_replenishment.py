@@ -1,8 +1,10 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser import steps
 
 
+@pytest.mark.thorough
 def test_the_sample_shows_three_networks_and_the_payback(page):
     steps.open_sample(page, "replenishment")
     expect(page.locator(".st-key-sentences")).to_contain_text("less than today")

@@ -1,5 +1,6 @@
 """Sensitivity and Compare, on two towns whose costs can be checked by hand."""
 
+import pytest
 from playwright.sync_api import expect
 
 from flpcore.case.build import input_tables
@@ -59,6 +60,7 @@ def test_a_slider_revalues_one_click_reoptimises_and_the_two_are_compared(page, 
     expect(main(page)).to_contain_text("The plan is no longer feasible.")
 
 
+@pytest.mark.thorough
 def test_a_sweep_survives_a_refresh_and_a_site_is_overruled(page, tmp_path):
     planned(page, tmp_path)
     open_tab(page, "Sweep")
