@@ -58,4 +58,6 @@ class Dashboard:
         self.process.wait()
 
     def workers(self) -> list[psutil.Process]:
-        return psutil.Process(self.process.pid).children()
+        """Those that solve: the youngest child waits for the next solve."""
+        children = psutil.Process(self.process.pid).children()
+        return sorted(children, key=lambda child: (child.create_time(), child.pid))[:-1]

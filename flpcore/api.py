@@ -31,12 +31,11 @@ def read_case(
     """
     # Every worker process imports this module, and none reads files.
     from flpcore.intake.findings import Choices
-    from flpcore.intake.reader import read_paths
-    from flpcore.projects.files import project_case
+    from flpcore.projects.files import case_in
 
     targets = tuple((role, os.fspath(target)) for role, target in (tables or {}).items())
     choices = Choices(targets, columns or {}, decimal, encoding, distance_unit, sum_duplicates, add_unknown)
-    return project_case([Path(path) for path in paths]) or read_paths(paths, choices).case()
+    return case_in([Path(path) for path in paths], choices)
 
 
 def solve(

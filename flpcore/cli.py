@@ -12,19 +12,9 @@ from flpcore import __version__, words
 from flpcore.case.case import Case
 from flpcore.case.cells import LARGEST
 from flpcore.case.demand import demand_rows
-from flpcore.cli_gaps import Geocode, GroupCustomers, ProposeSites, SiteValues, filled
-from flpcore.cli_input import (
-    AddUnknown,
-    CasePaths,
-    Columns,
-    Decimal,
-    DistanceUnit,
-    Encoding,
-    SumDuplicates,
-    Tables,
-    choices,
-    pairs,
-)
+from flpcore.cli_gaps import Gaps
+from flpcore.cli_input import Overrides, Source
+from flpcore.cli_options import with_option_groups
 from flpcore.cli_output import IMPOSSIBLE, OUT_OF_TIME, AsJson, refusals, tell
 from flpcore.cli_sweep import sweep
 from flpcore.intake.gaps.assignments import with_assignments
@@ -32,6 +22,7 @@ from flpcore.intake.reader import read_paths
 from flpcore.plan import Plan
 from flpcore.projects.files import project_case
 from flpcore.reports import files
+from flpcore.solver.processes import WORKERS
 from flpcore.solver.run import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 from flpcore.studies.solving import StudyJob
 
@@ -74,31 +65,17 @@ def app(
 
 
 @commands.command()
-def check(
-    paths: CasePaths = None,
-    as_json: AsJson = False,
-    tables: Tables = None,
-    columns: Columns = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
-    distance_unit: DistanceUnit = None,
-    sum_duplicates: SumDuplicates = False,
-    add_unknown: AddUnknown = False,
-    propose_sites: ProposeSites = None,
-    site_values: SiteValues = None,
-    group_customers: GroupCustomers = None,
-    geocode: Geocode = None,
-) -> None:
+@with_option_groups
+def check(source: Source, gaps: Gaps, as_json: AsJson = False) -> None:
     """Read and validate a case."""
     report: dict[str, Any] = {"customers": 0, "sites": 0, "periods": 0, "total_demand": 0, "notes": []}
     with refusals(report if as_json else None):
-        chosen = choices(tables, columns, decimal, encoding, distance_unit, sum_duplicates, add_unknown)
-        case = project_case(paths or [])
+        case = project_case(source.paths)
         if case is None:
-            reading = read_paths(paths or [], chosen)
+            reading = read_paths(source.paths, source.choices())
             report |= {"notes": list(reading.notes)} | (_counts(reading.draft) if reading.draft else {})
             case = reading.case()
-        case = filled(case, propose_sites, site_values, group_customers, geocode)
+        case = gaps.filled(case)
     report = _counts(case) | {"problems": [p.to_dict() for p in case.problems], "notes": list(case.notes)}
     if as_json:
         print(json.dumps(report))
@@ -109,51 +86,34 @@ def check(
 
 
 @commands.command()
+@with_option_groups
 def solve(
-    paths: CasePaths = None,
-    study: Annotated[str | None, typer.Option(help="Overrides the case's own.")] = None,
-    scenario: Annotated[
-        str | None, typer.Option(help="Of a project; by default the one last chosen.")
-    ] = None,
-    settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a setting.")
-    ] = None,
+    source: Source,
+    overrides: Overrides,
+    gaps: Gaps,
     time_limit: Annotated[float, typer.Option(help="Seconds for the whole command.")] = DEFAULT_TIME_LIMIT,
     gap: Annotated[float, typer.Option(help="Stop once proven this close to the best.")] = DEFAULT_GAP,
     as_json: AsJson = False,
     out: Annotated[list[Path] | None, typer.Option(help=f"Write {files.KINDS}.")] = None,
-    tables: Tables = None,
-    columns: Columns = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
-    distance_unit: DistanceUnit = None,
-    sum_duplicates: SumDuplicates = False,
-    add_unknown: AddUnknown = False,
-    propose_sites: ProposeSites = None,
-    site_values: SiteValues = None,
-    group_customers: GroupCustomers = None,
-    geocode: Geocode = None,
 ) -> None:
     """Find the best plan. Ctrl+C stops, and keeps the best so far."""
     started = time.monotonic()
+    WORKERS.prepare(["flpcore.solver.highs"])
     with refusals({} if as_json else None):
-        paths = paths or []
-        files.check_targets(out or [], paths)
-        chosen = choices(tables, columns, decimal, encoding, distance_unit, sum_duplicates, add_unknown)
-        overrides = pairs("--set", settings) | ({"study": study} if study else {})
-        read = (project_case(paths, scenario) or read_paths(paths, chosen).case()).with_settings(**overrides)
-        case = filled(read, propose_sites, site_values, group_customers, geocode)
+        files.check_targets(out or [], source.paths)
+        read = overrides.case_of(source)
+        case = gaps.filled(read)
         sys.stderr.writelines(f"{note}\n" for note in case.notes if note not in read.notes)
         seconds = files.search_seconds(case, out or [], time_limit)
         plan = with_assignments(case, _follow(StudyJob(case, seconds, gap, started)))
     tell(plan.problems)
     print(plan.to_json() if as_json else files.plain_text(case, plan))
     with refusals(None):
-        files.write_plan(case, plan, out or [], paths, started + 1.1 * time_limit - time.monotonic())
+        files.write_plan(case, plan, out or [], source.paths, started + 1.1 * time_limit - time.monotonic())
     raise typer.Exit({"infeasible": IMPOSSIBLE, "no_plan": OUT_OF_TIME}.get(plan.status, 0))
 
 
-commands.command()(sweep)
+commands.command()(with_option_groups(sweep))
 
 
 @commands.command()

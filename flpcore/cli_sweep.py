@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flpcore import cli_gaps, cli_input, words
+from flpcore import words
 from flpcore.case.case import Case
 from flpcore.case.schema import SETTINGS, STUDY_SETTINGS
+from flpcore.cli_gaps import Gaps
+from flpcore.cli_input import Overrides, Source
+from flpcore.cli_options import pairs
 from flpcore.cli_output import BAD_INPUT, FAILED, IMPOSSIBLE, OUT_OF_TIME, AsJson, refusals, tell
-from flpcore.intake.reader import read_paths
 from flpcore.problems import InputError, Problem
 from flpcore.projects.archive import read_project
-from flpcore.projects.files import is_project, project_case
+from flpcore.projects.files import is_project
 from flpcore.projects.queue import QUEUE, Queue
 from flpcore.reports import files
 from flpcore.solver.run import DEFAULT_GAP, DEFAULT_TIME_LIMIT
@@ -30,7 +32,9 @@ _PROGRESS_EVERY_SECONDS = 0.5
 
 
 def sweep(
-    paths: cli_input.CasePaths = None,
+    source: Source,
+    overrides: Overrides,
+    gaps: Gaps,
     vary: Annotated[
         list[str] | None, typer.Option(metavar="NAME=V1,V2,...", help="Repeat it for every combination.")
     ] = None,
@@ -46,28 +50,10 @@ def sweep(
     ] = None,
     workers: Annotated[int, typer.Option(min=1, max=256, help="Local runs at once.")] = QUEUE.limit,
     fresh: Annotated[bool, typer.Option("--fresh", help="Do not reuse the runs of earlier sweeps.")] = False,
-    study: Annotated[str | None, typer.Option(help="Overrides the case's own.")] = None,
-    scenario: Annotated[
-        str | None, typer.Option(help="Of a project; by default the one last chosen.")
-    ] = None,
-    settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Override a setting in every run.")
-    ] = None,
     time_limit: Annotated[float, typer.Option(help="Seconds for each run.")] = DEFAULT_TIME_LIMIT,
     gap: Annotated[float, typer.Option(help="End a run once proven this close to the best.")] = DEFAULT_GAP,
     as_json: AsJson = False,
     out: Annotated[list[Path] | None, typer.Option(help="Write .xlsx, .html, .pdf, .json or .csv.")] = None,
-    tables: cli_input.Tables = None,
-    columns: cli_input.Columns = None,
-    decimal: cli_input.Decimal = None,
-    encoding: cli_input.Encoding = None,
-    distance_unit: cli_input.DistanceUnit = None,
-    sum_duplicates: cli_input.SumDuplicates = False,
-    add_unknown: cli_input.AddUnknown = False,
-    propose_sites: cli_gaps.ProposeSites = None,
-    site_values: cli_gaps.SiteValues = None,
-    group_customers: cli_gaps.GroupCustomers = None,
-    geocode: cli_gaps.Geocode = None,
 ) -> None:
     """Solve a case for several values of its settings. Finished runs are kept, so a second call resumes."""
     from flpcore.analysis import places
@@ -77,25 +63,17 @@ def sweep(
     from flpcore.analysis.tasks import Limits
 
     with refusals({"runs": []} if as_json else None):
-        paths, limits = paths or [], Limits(time_limit, gap)
+        paths, limits = source.paths, Limits(time_limit, gap)
         files.check_view_targets(out or [], paths)
         if sum(map(bool, (vary, paper, all_scenarios))) != 1:
             remedy = "Give one of --vary NAME=V1,V2,..., --paper and --all-scenarios."
             raise InputError([Problem("It is not clear what to vary.", remedy)])
-        answers = (decimal, encoding, distance_unit, sum_duplicates, add_unknown)
-        chosen = cli_input.choices(tables, columns, *answers)
-        overrides = cli_input.pairs("--set", settings) | ({"study": study} if study else {})
-
-        def prepared(read: Case) -> Case:
-            fills = (propose_sites, site_values, group_customers, geocode)
-            return cli_gaps.filled(read.with_settings(**overrides), *fills)
-
         analysis: Sweep | Scenarios
         if all_scenarios:
-            analysis = Scenarios({name: prepared(case) for name, case in _scenario_cases(paths).items()}, {})
+            cases = _scenario_cases(paths).items()
+            analysis = Scenarios({name: gaps.filled(overrides.applied(case)) for name, case in cases}, {})
         else:
-            case = prepared(project_case(paths, scenario) or read_paths(paths, chosen).case())
-            analysis = _sweep_of(case, vary, one_at_a_time)
+            analysis = _sweep_of(gaps.filled(overrides.case_of(source)), vary, one_at_a_time)
         cache = RunCache()
         place = places.cluster(scheduler) if scheduler else places.local(queue=Queue(workers))
         batch = Batch(
@@ -124,7 +102,7 @@ def _sweep_of(case: Case, vary: list[str] | None, one_at_a_time: bool) -> "Sweep
         return paper_sweep(case)
     values: dict[str, list[Any]] = {}
     for option in vary:
-        ((name, text),) = cli_input.pairs("--vary", [option]).items()
+        ((name, text),) = pairs("--vary", [option])
         given = [part.strip() for part in text.split(",")]
         if not all(given):
             remedy = "Write NAME=V1,V2,... with a point as the decimal mark, and 'none' for no limit."

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from flpcore.case.case import Case, fingerprint, given_settings
 from flpcore.case.variants import variant
+from flpcore.intake.findings import Choices
+from flpcore.intake.reader import read_paths
 from flpcore.plan import Plan
 from flpcore.problems import InputError, Problem
 from flpcore.projects.archive import SUFFIX, project_bytes, read_project
@@ -13,6 +15,11 @@ from flpcore.projects.project import Project
 
 def is_project(path: Path) -> bool:
     return path.suffix.lower() == SUFFIX
+
+
+def case_in(paths: Sequence[Path], choices: Choices, scenario: str | None = None) -> Case:
+    """The case that a project or spreadsheets hold. Raises `InputError`."""
+    return project_case(paths, scenario) or read_paths(paths, choices).case()
 
 
 def project_case(paths: Sequence[Path], scenario: str | None = None) -> Case | None:

@@ -1,10 +1,7 @@
 """A solve in a worker process, which is the only thing that can be stopped at any moment."""
 
 import contextlib
-import os
 import pickle
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,7 +9,7 @@ from dataclasses import dataclass
 
 from flpcore.plan import Plan
 from flpcore.problems import SolveError
-from flpcore.resources import PACKAGE
+from flpcore.solver.processes import WORKERS
 from flpcore.solver.run import Run
 
 # Time past the limit for the worker to evaluate its last plan, before it is ended.
@@ -50,7 +47,7 @@ class Job:
         self._started = time.monotonic() if started is None else started
         self._ended: float | None = None
         self._ending = False
-        self._process = _start_worker()
+        self._process = WORKERS.take()
         seconds_left = time_limit - self.seconds
         self._timer = threading.Timer(seconds_left + time_limit * _GRACE_SHARE + _GRACE_SECONDS, self._end)
         self._timer.daemon = True
@@ -117,17 +114,3 @@ class Job:
             self.plan = content
             self.history.append(Progress(self.seconds, content.objective, content.bound, content.gap))
         return kind == "news"
-
-
-def _start_worker() -> "subprocess.Popen[bytes]":
-    # Not `multiprocessing`: its children run the Streamlit script again. -P keeps the user's folder off the path.
-    path = os.pathsep.join(filter(None, (str(PACKAGE.parent), os.environ.get("PYTHONPATH"))))
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "flpcore.solver.worker"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"},
-        # Ctrl+C is for the parent, which keeps the best plan.
-        start_new_session=True,
-    )

@@ -9,13 +9,14 @@ import sys
 import threading
 import time
 import traceback
+from importlib import import_module
 from typing import Any, BinaryIO
 
 from flpcore.problems import InputError, SolveError
 from flpcore.solver.run import Run
 
 
-def main() -> None:
+def main(niceness: str, *modules: str) -> None:
     # Whatever a library prints must not land among the messages.
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
@@ -26,7 +27,11 @@ def main() -> None:
             pickle.dump((kind, content), channel)
             channel.flush()
 
+    for module in modules:
+        import_module(module)
     task, deadline, gap, start, keep_sites = pickle.load(sys.stdin.buffer)
+    if hasattr(os, "nice"):
+        os.nice(int(niceness))
     threading.Thread(target=_exit_with_parent, args=(sys.stdin.buffer,), daemon=True).start()
     try:
         run = Run(deadline - time.time(), gap, lambda news: send("news", news), start, keep_sites)
@@ -49,4 +54,4 @@ def _exit_with_parent(pipe: BinaryIO) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

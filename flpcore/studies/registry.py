@@ -19,6 +19,8 @@ from flpcore.solver.run import Run
 if TYPE_CHECKING:
     from flpcore.views.blocks import ResultView
 
+SOLVE_MODULES = tuple(f"flpcore.studies.{name}.solve" for name in STUDY_NAMES)
+
 
 @dataclass(frozen=True)
 class Study:

@@ -8,7 +8,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from flpcore.projects.queue import Solve
 from flpcore.resources import ASSETS
-from flpcore.studies.registry import study
+from flpcore.solver.processes import WORKERS
+from flpcore.studies.registry import SOLVE_MODULES, study
 from flpcore.ui.bound import bound
 from flpcore.ui.guard import guard
 from flpcore.ui.links import PAGES, address, go_to, link
@@ -44,6 +45,7 @@ def page(title: str, heading: str | None = None) -> Iterator[None]:
             show_problems(workspace().take_notices())
         with project:
             _show_project(solves)
+        WORKERS.prepare(SOLVE_MODULES, serving=True)
 
 
 def _show_menu() -> DeltaGenerator:

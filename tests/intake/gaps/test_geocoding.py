@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from flpcore.case.build import case_from_frames
-from flpcore.cli_gaps import filled
+from flpcore.cli_gaps import Gaps
 from flpcore.intake.gaps import answer_cache, online
 from flpcore.intake.gaps.geocoding import geocode
 from flpcore.intake.gaps.matching import Place
@@ -142,6 +142,6 @@ def test_an_unusable_service_is_refused(provider, address):
 
 def test_the_command_line_option_names_the_policy(mock, capsys):
     mock.replies["Qqxzzy"] = [found((10.5, 20.5))]
-    case = filled(case_in("Qqxzzy"), None, None, None, f"nominatim={mock.url}")
+    case = Gaps(geocode=f"nominatim={mock.url}").filled(case_in("Qqxzzy"))
     assert case.table("customers")["lat"].tolist() == [10.5]
     assert "https://operations.osmfoundation.org/policies/nominatim/" in capsys.readouterr().err
