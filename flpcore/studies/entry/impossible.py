@@ -19,6 +19,7 @@ from flpcore.studies.shared import diagnosis
 from flpcore.studies.shared.shortfall import shortfall_problems
 
 _REMEDY = "Add capacity or sites within their reach, raise the budget, or loosen a limit or a forced choice."
+_MISFIT = Problem("With its sites and purchases kept, the plan has no solution.", "Solve again for new ones.")
 
 
 def direct_problems(case: Case, pool: Pool) -> list[Problem]:
@@ -45,13 +46,21 @@ def searched_problems(case: Case, pool: Pool, scenarios: Sequence[int], seconds:
     return problems
 
 
-def misfit_problems(case: Case, pool: Pool, design: Design) -> list[Problem]:
-    """Why a design that keeps the rules of sizes has no solution."""
-    found = least_shortfalls(design.settled(pool.network), pool.scenarios, shortage=pool.shortage)
-    first = Problem(
-        "With its sites and purchases kept, the plan has no solution.", "Solve again for new ones."
-    )
-    return [first, *_described(case, pool, pool.scenarios, found)]
+def direct_misfits(case: Case, pool: Pool, design: Design) -> list[Problem]:
+    """What arithmetic alone proves of a design that keeps the rules of sizes."""
+    network = design.settled(pool.network)
+    problems = [
+        _in_scenario(problem, scenario, pool)
+        for scenario in pool.scenarios
+        for problem in _unservable(case, network, scenario, pool.shortage)
+    ]
+    return [_MISFIT, *problems] if problems else []
+
+
+def searched_misfits(case: Case, pool: Pool, design: Design, failing: Sequence[Scenario]) -> list[Problem]:
+    """Where the least shortfall falls, in the scenarios in which the design has no solution."""
+    found = least_shortfalls(design.settled(pool.network), failing, shortage=pool.shortage)
+    return [_MISFIT, *_described(case, pool, failing, found)]
 
 
 def _described(

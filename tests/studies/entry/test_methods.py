@@ -120,10 +120,21 @@ def test_revaluing_keeps_the_designs_and_says_when_they_no_longer_fit():
     assert revalue(case, plan).objective == pytest.approx(plan.objective)
     dearer = revalue(case.with_settings(opening_cost_scale=2), plan)
     assert (dearer.objective, dearer.bound) == (pytest.approx(0.25), None)
-    with pytest.raises(ImpossibleError, match="leaves 100 unserved"):
+    with pytest.raises(ImpossibleError, match="demand of 450 exceeds all capacity, 400, by 50"):
         revalue(case.with_settings(demand_scale=1.5), plan)
     with pytest.raises(ImpossibleError, match="forced choices"):
         revalue(variant(case, {}, {"PF": "closed"}), plan)
+
+
+def test_a_misfit_that_no_sum_shows_is_located_in_the_scenario_that_fails():
+    case = boom_or_slump(
+        {"budget": 600}, {"D": {"capacity": 900, "initial_capacity": 0, "expansion_unit_cost": 0.3}}
+    )
+    with pytest.raises(ImpossibleError) as raised:
+        revalue(case.with_settings(budget=560), solved(case))
+    assert "Scenario 'boom'. No plan can serve all demand." in str(raised.value)
+    assert "leaves 100 unserved" in str(raised.value)
+    assert "slump" not in str(raised.value)
 
 
 @pytest.mark.parametrize(
