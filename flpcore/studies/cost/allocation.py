@@ -12,7 +12,7 @@ from flpcore.solver import highs
 from flpcore.studies.cost.accounts import Accounts
 from flpcore.studies.cost.network import Network, at_size, totals
 from flpcore.studies.cost.rounding import rounded
-from flpcore.studies.cost.scaling import unit_for
+from flpcore.studies.shared.scaling import unit_for
 
 _TOLERANCE = 1e-9
 # Under single sourcing, each order chooses among the routes of the split solution and this many near-ties in all.

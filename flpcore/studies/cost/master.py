@@ -15,8 +15,8 @@ from flpcore.case.arrays import Floats, Ints
 from flpcore.solver import highs
 from flpcore.studies.cost.network import Network, at_size, totals
 from flpcore.studies.cost.relaxation import Estimate, Relaxation
-from flpcore.studies.cost.scaling import unit_for
 from flpcore.studies.shared.diagnosis import exceeds
+from flpcore.studies.shared.scaling import unit_for
 
 _Row = tuple[Ints, Floats, float, float]
 # Capacity rows are scaled up, so that the solver's tolerance lets through no schedule that falls just short.

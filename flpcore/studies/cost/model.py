@@ -17,8 +17,8 @@ from flpcore.solver.models import Rule
 from flpcore.studies.cost import changes, covers
 from flpcore.studies.cost.accounts import Accounts
 from flpcore.studies.cost.network import Network
-from flpcore.studies.cost.scaling import unit_for
 from flpcore.studies.shared import site_sizes
+from flpcore.studies.shared.scaling import unit_for
 
 FORMULATIONS = ("changes", "changes+", "transitions", "transitions+")
 # Where the fast method needs the model: the fastest of the four in benchmarks/cost_formulations.py.

@@ -14,6 +14,7 @@ from flpcore.case.case import Case
 from flpcore.case.demand import demand_and_price
 from flpcore.case.lanes import lanes
 from flpcore.finance.terms import Terms, terms_of
+from flpcore.studies.shared.scaling import power_of_two
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,3 @@ def solver_units(network: Network) -> tuple[float, float]:
     money = max(network.margin_range[1].max(), np.median(network.opening_cost)) / 1000
     demands = network.demand[network.demand > 0]
     return power_of_two(money), power_of_two(demands.mean() if len(demands) else 1.0)
-
-
-def power_of_two(size: float) -> float:
-    return float(2.0 ** np.round(np.log2(size))) if size > 0 else 1.0
