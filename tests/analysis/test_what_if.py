@@ -134,7 +134,7 @@ def test_today_ignores_forced_sites_and_is_drawn_even_if_it_falls_short(base):
     busy = result_of(two_towns(demand_scale=2))
     view = compare_view({TODAY: today_of(busy.case), "Base": busy})
     assert view.sentences[0].endswith(
-        "cannot meet these inputs. These sites leave 300 of 800 units unserved."
+        "cannot meet these inputs. These sites leave 300 of 800 units unserved. The shortfall falls on Birch (300)."
     )
     assert block(view, "Networks").rows["Delivered"].tolist() == pytest.approx([500, 800])
 

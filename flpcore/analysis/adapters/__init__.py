@@ -12,6 +12,7 @@ from flpcore.case import arrays
 from flpcore.case.arrays import Ints
 from flpcore.case.case import Case
 from flpcore.plan import Plan, evaluated_plan
+from flpcore.studies.shared.given_sites import GIVEN
 from flpcore.studies.shared.plan_tables import flow_rows, site_rows
 
 
@@ -33,7 +34,7 @@ def bare_plan(case: Case, size: Ints) -> Plan:
         "sites": site_rows(sites, size, nothing, nothing),
         "flows": flow_rows([], [], np.zeros((0, 0, 0))),
     }
-    return evaluated_plan(case.study, 0.0, {}, tables)
+    return evaluated_plan(case.study, 0.0, {GIVEN: True}, tables)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from flpcore import words
 from flpcore.analysis.adapters import Adapter, existing_sizes
 from flpcore.analysis.ledger import Ledger, sales
 from flpcore.case import arrays
@@ -17,6 +16,7 @@ from flpcore.studies.cost.accounts import Accounts
 from flpcore.studies.cost.allocation import allocate
 from flpcore.studies.cost.evaluate import evaluate
 from flpcore.studies.cost.network import Network, network_of, totals
+from flpcore.studies.shared.given_sites import falling_short, left_unserved
 from flpcore.studies.shared.size_rules import holding
 
 # So far above any delivery's cost that demand is left unserved only for want of capacity or lanes.
@@ -59,9 +59,9 @@ def deliver(case: Case, run: Run) -> Plan | None:
     closest = allocate(lenient, size, run.seconds_left, run.gap).accounts
     if closest is None:
         return None
-    unserved, demand = (words.amount(units.sum()) for units in (closest.unserved, network.orders.quantity))
-    message = f"These sites leave {unserved} of {demand} {case.setting('unit') or 'units'} unserved."
-    return replace(evaluate(case, closest), status="infeasible", objective=None, problems=(Problem(message),))
+    orders = network.orders
+    unserved = totals(orders.customer, closest.unserved, len(case.table("customers")))
+    return falling_short(evaluate(case, closest), left_unserved(case, unserved, orders.quantity.sum()))
 
 
 def _check_sizes(case: Case, network: Network, size: np.ndarray) -> None:

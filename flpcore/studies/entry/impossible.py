@@ -28,7 +28,7 @@ def direct_problems(case: Case, pool: Pool) -> list[Problem]:
     # Only a regret needs each scenario to have a solution with no shortage.
     shortage = pool.shortage and not pool.criterion.is_regret
     return clashes or [
-        _in_scenario(problem, scenario, pool)
+        in_scenario(problem, scenario, pool)
         for scenario in pool.scenarios
         for problem in _unservable(case, pool.network, scenario, shortage)
     ]
@@ -50,7 +50,7 @@ def direct_misfits(case: Case, pool: Pool, design: Design) -> list[Problem]:
     """What arithmetic alone proves of a design that keeps the rules of sizes."""
     network = design.settled(pool.network)
     problems = [
-        _in_scenario(problem, scenario, pool)
+        in_scenario(problem, scenario, pool)
         for scenario in pool.scenarios
         for problem in _unservable(case, network, scenario, pool.shortage)
     ]
@@ -67,7 +67,7 @@ def _described(
     case: Case, pool: Pool, scenarios: Sequence[Scenario], found: list[Shortfall] | None
 ) -> list[Problem]:
     problems = [
-        _in_scenario(problem, scenario, pool)
+        in_scenario(problem, scenario, pool)
         for scenario, shortfall in zip(scenarios, found or [], strict=False)
         for problem in _shortfall_problems(case, scenario, shortfall)
     ]
@@ -91,7 +91,7 @@ def _shortfall_problems(case: Case, scenario: Scenario, shortfall: Shortfall) ->
     return diagnosis.first_periods(problems)
 
 
-def _in_scenario(problem: Problem, scenario: Scenario, pool: Pool) -> Problem:
+def in_scenario(problem: Problem, scenario: Scenario, pool: Pool) -> Problem:
     if len(pool.scenarios) == 1:
         return problem
     return replace(problem, message=f"Scenario '{scenario.name}'. {problem.message}")

@@ -55,7 +55,7 @@ def entry_plan(
         "cross_expected": list(_expected(pool, cross)),
         "break_even": list(break_even),
     }
-    tables = _tables(pool, robust, books) | {"designs": _design_rows(pool.network, designs)}
+    tables = operation_tables(pool, robust, books) | {"designs": _design_rows(pool.network, designs)}
     objective = pool.criterion.objective(profits, optima)
     plan = evaluated_plan(case.study, objective, summary, tables, _doubts(pool, optima_gap))
     if proof is None:
@@ -193,7 +193,7 @@ def _expected(pool: Pool, cross: list[dict[str, Any]]) -> Iterator[dict[str, Any
         }
 
 
-def _tables(pool: Pool, design: Design, books: Sequence[Books]) -> dict[str, pd.DataFrame]:
+def operation_tables(pool: Pool, design: Design, books: Sequence[Books]) -> dict[str, pd.DataFrame]:
     network = pool.network
     owners = np.array([None if owner == OURS else network.targets[owner] for owner in network.site_owner])
     destinations = np.array([*network.customers, *network.sites], dtype=object)

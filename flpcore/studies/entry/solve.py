@@ -10,6 +10,7 @@ from flpcore.case.case import Case
 from flpcore.problems import ImpossibleError
 from flpcore.solver.run import Run
 from flpcore.studies.entry.break_even import break_even, confirm, try_reversals
+from flpcore.studies.entry.closest import closest_plan
 from flpcore.studies.entry.criteria import Proof
 from flpcore.studies.entry.impossible import direct_problems, searched_problems
 from flpcore.studies.entry.pool import Pool
@@ -19,6 +20,7 @@ from flpcore.studies.entry.scenarios import ROBUST
 from flpcore.studies.entry.search import is_large
 from flpcore.studies.entry.stages import Searches
 from flpcore.studies.entry.starts import designs_of, is_allowed, mended, plain_designs
+from flpcore.studies.shared.given_sites import given_sites
 
 # Of the time, what the scenarios have to themselves.
 _SCENARIOS_SHARE = 0.45
@@ -26,9 +28,16 @@ _QUICK_SECONDS = 10.0
 
 
 def solve(case: Case, run: Run) -> None:
-    study = Solve(case, run)
-    study.find_design()
-    study.price_targets()
+    try:
+        study = Solve(case, run)
+        study.find_design()
+    except ImpossibleError as error:
+        given = given_sites(run)
+        run.plan = closest_plan(case, given, error.problems) if given else None
+        if run.plan is None:
+            raise
+    else:
+        study.price_targets()
 
 
 class Solve:

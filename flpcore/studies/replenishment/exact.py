@@ -40,3 +40,13 @@ def search(
     if outcome.found:
         tell()
     return outcome
+
+
+def most_served(supply: Supply, seconds: float) -> tuple[Network | None, bool]:
+    """The network that leaves the least demand unserved, and whether that is proven."""
+    from flpcore.solver.models import solve_model
+    from flpcore.studies.replenishment.model import chosen_network, most_served_model
+
+    model = most_served_model(supply)
+    outcome = solve_model(model, seconds, mip_feasibility_tolerance=_FEASIBILITY)
+    return chosen_network(model, supply) if outcome.found else None, outcome.status == "optimal"

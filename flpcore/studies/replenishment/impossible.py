@@ -5,6 +5,7 @@ import numpy as np
 from flpcore.case.case import Case
 from flpcore.problems import ImpossibleError, Problem
 from flpcore.studies.replenishment.data import YEAR, Supply
+from flpcore.studies.replenishment.exact import most_served
 from flpcore.studies.replenishment.networks import unserved
 from flpcore.studies.shared import diagnosis
 from flpcore.studies.shared.shortfall import shortfall_problems
@@ -37,11 +38,6 @@ def require_possible(case: Case, supply: Supply) -> None:
 
 
 def least_shortfall(case: Case, supply: Supply, seconds: float) -> list[Problem]:
-    # Imported here, so that a possible case gets its first plan without waiting for Pyomo.
-    from flpcore.solver.models import solve_model
-    from flpcore.studies.replenishment.model import chosen_network, most_served_model
-
-    model = most_served_model(supply)
-    outcome = solve_model(model, seconds)
-    short = unserved(supply, chosen_network(model, supply))[:, None] if outcome.found else None
-    return shortfall_problems(case, YEAR, short, proven=outcome.status == "optimal")
+    fullest, proven = most_served(supply, seconds)
+    short = unserved(supply, fullest)[:, None] if fullest else None
+    return shortfall_problems(case, YEAR, short, proven=proven)

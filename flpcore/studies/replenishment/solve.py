@@ -7,6 +7,7 @@ from flpcore.case.case import Case
 from flpcore.plan import Plan, with_bound
 from flpcore.problems import ImpossibleError
 from flpcore.solver.run import Run
+from flpcore.studies.replenishment.closest import closest_plan
 from flpcore.studies.replenishment.data import Network, Supply, Today, supply_of
 from flpcore.studies.replenishment.evaluate import evaluate
 from flpcore.studies.replenishment.exact import search
@@ -14,6 +15,7 @@ from flpcore.studies.replenishment.impossible import least_shortfall, require_po
 from flpcore.studies.replenishment.networks import completed, fits, quick_network, tidied, total_cost
 from flpcore.studies.replenishment.revalue import network_in, site_misfits
 from flpcore.studies.replenishment.today import today_of
+from flpcore.studies.shared.given_sites import given_sites
 
 _TODAY_SHARE, _SHORTFALL_SHARE = 0.15, 0.8
 _SECONDS_BETWEEN_BOUNDS = 1.0
@@ -66,9 +68,9 @@ class Best:
         )
         if outcome.status == "infeasible":
             run.say("Finding where supply falls short")
-            raise ImpossibleError(
-                least_shortfall(self._case, self._supply, _SHORTFALL_SHARE * run.seconds_left)
-            )
+            # Given sites get a search of their own for that.
+            seconds = 0.0 if given_sites(run) else _SHORTFALL_SHARE * run.seconds_left
+            raise ImpossibleError(least_shortfall(self._case, self._supply, seconds))
         self.prove(outcome.bound)
         self.publish()
 
@@ -77,6 +79,15 @@ def solve(case: Case, run: Run) -> None:
     supply = supply_of(case)
     if run.start and run.keep_sites:
         supply = _with_sites_of(run.start, case, supply)
+    try:
+        _find_cheapest(case, supply, run)
+    except ImpossibleError:
+        run.plan = closest_plan(case, supply, run) if given_sites(run) else None
+        if run.plan is None:
+            raise
+
+
+def _find_cheapest(case: Case, supply: Supply, run: Run) -> None:
     require_possible(case, supply)
     best = Best(case, supply, run)
     best.offer(quick_network(supply))

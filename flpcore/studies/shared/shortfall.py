@@ -25,13 +25,19 @@ def shortfall_problems(
     unserved = np.where(unserved > _NOISE * unserved.max(), unserved, 0.0)
     plan = "Even the plan that serves the most" if proven else "The best plan found in the time given"
     total = f"No plan can serve all demand. {plan} leaves {words.amount(unserved.sum())} unserved."
-    names = arrays.names(case, "customers")
     places = []
     for period in np.flatnonzero(unserved.any(axis=0)).tolist():
         short = unserved[:, period]
-        customers = np.argsort(-short, kind="stable")[: np.count_nonzero(short)]
-        where = words.listing((f"{names[one]} ({words.amount(short[one])})" for one in customers), 10)
-        sentence = f"the shortfall of {words.amount(short.sum())} falls on {where}."
-        row = int(case.table("customers").index[customers[0]])
+        sentence = (
+            f"the shortfall of {words.amount(short.sum())} falls on {short_customers(case, short, 10)}."
+        )
+        row = int(case.table("customers").index[short.argmax()])
         places.append(Problem(in_period(labels, period, sentence), "", "customers", row))
     return [Problem(total, remedy), *first_periods(places)]
+
+
+def short_customers(case: Case, unserved: Floats, most: int) -> str:
+    """'Lyon (300) and Metz (20)', from `unserved[customer]`."""
+    names = arrays.names(case, "customers")
+    customers = np.argsort(-unserved, kind="stable")[: np.count_nonzero(unserved)]
+    return words.listing((f"{names[one]} ({words.amount(unserved[one])})" for one in customers), most)
