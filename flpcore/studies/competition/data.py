@@ -12,6 +12,7 @@ from flpcore.case.case import Case
 from flpcore.case.lanes import lanes
 from flpcore.studies.competition.attraction import contested_demands, site_attraction
 from flpcore.studies.competition.market import Costs, Market, Offers, Sites
+from flpcore.studies.shared.products import capacity_use, site_products
 
 # Attractions that are equal on paper, such as 4 / 2² and 9 / 3², agree in this many bits.
 _SIGNIFICANT_BITS = 40
@@ -76,37 +77,27 @@ def _offers(case: Case, demands: pd.DataFrame) -> Offers:
     product, products = pd.factorize(demands["product"])
     attraction = _comparable(np.nan_to_num(site_attraction(case, routes.distance, demands)))
     wins = attraction >= _comparable(demands["rival_attraction"].to_numpy(float))
-    offered = _by_site_and_product(case, "offered", products) != 0
+    offered = site_products(case, products, "offered") != 0
     site, demand = np.nonzero(wins & routes.allowed[:, customer, period] & offered[:, product])
     order = np.lexsort((site, -attraction[site, demand], demand))
     site, demand = site[order], demand[order]
     customer, period, product = customer[demand], period[demand], product[demand]
 
     def most_specific(column: str) -> Floats:
-        own = _by_site_and_product(case, column, products)[site, product]
+        own = site_products(case, products, column)[site, product]
         return np.where(np.isnan(own), arrays.site_values(case, column)[site, period], own)
 
     price = most_specific("price")
-    use = pd.Series(arrays.values(case, "products", "capacity_use"), arrays.ids(case, "products"))
     return Offers(
         site=site,
         demand=demand,
         period=period,
         units=demands["demand"].to_numpy(float)[demand],
-        use=use.reindex(products, fill_value=1.0).to_numpy(float)[product],
+        use=capacity_use(case, products)[product],
         price=np.where(np.isnan(price), demands["price"].to_numpy(float)[demand], price),
         unit_cost=most_specific("unit_cost"),
         lane_cost=routes.unit_cost[site, customer, period],
     )
-
-
-def _by_site_and_product(case: Case, column: str, products: pd.Index) -> Floats:
-    """[site, product]: the `site_products` cell, NaN where there is none."""
-    rows = case.table("site_products")
-    site, product = arrays.positions(case, "sites", rows["site"]), products.get_indexer(rows["product"])
-    cells, known = np.full((len(case.table("sites")), len(products)), np.nan), product >= 0
-    cells[site[known], product[known]] = arrays.given(case, "site_products", column)[known]
-    return cells
 
 
 def _comparable(attraction: Floats) -> Floats:

@@ -12,6 +12,7 @@ from flpcore.case.case import Case
 from flpcore.case.demand import demand_rows
 from flpcore.case.lanes import lanes
 from flpcore.studies.cost import modules, options
+from flpcore.studies.shared.products import capacity_use, site_products
 from flpcore.studies.shared.size_rules import SizeRules, holding, size_rules
 
 CHANGES = ("opening", "closing", "expansion", "contraction")
@@ -196,9 +197,8 @@ def network_of(case: Case) -> Network:
     rows = demand_rows(case)
     rows = rows[rows["demand"] > 0]
     products = pd.Index(sorted(rows["product"].unique()) or [""])
-    use = pd.Series(arrays.values(case, "products", "capacity_use"), arrays.ids(case, "products"))
-    capacity_use = use.reindex(products).fillna(1.0).to_numpy(float)
-    orders = _orders(case, rows, products, capacity_use)
+    use = capacity_use(case, products)
+    orders = _orders(case, rows, products, use)
     sizes = modules.by_size(case)
     years = np.arange(1, case.periods + 1) / case.setting("periods_per_year")
     return Network(
@@ -206,9 +206,9 @@ def network_of(case: Case) -> Network:
             case, modules.module_counts(case), options.decision_periods(case), options.earliest_closing(case)
         ),
         orders=orders,
-        routes=_routes(case, orders, _site_products(case, products, "offered") != 0),
+        routes=_routes(case, orders, site_products(case, products, "offered") != 0),
         products=products.tolist(),
-        capacity_use=capacity_use,
+        capacity_use=use,
         capacity=sizes["capacity"],
         change_cost={kind: sizes[f"{kind}_cost"] for kind in CHANGES},
         fixed_cost=sizes["fixed_cost"],
@@ -263,12 +263,12 @@ def _free(network: Network) -> Network:
     )
 
 
-def _orders(case: Case, rows: pd.DataFrame, products: pd.Index, capacity_use: Floats) -> Orders:
+def _orders(case: Case, rows: pd.DataFrame, products: pd.Index, use: Floats) -> Orders:
     customer, period = (rows[name].to_numpy(np.int64) for name in ("customer", "period"))
     product, quantity = products.get_indexer(rows["product"]), rows["demand"].to_numpy(float)
     patience = arrays.values(case, "customers", "max_delay")[customer]
     last_period = np.minimum(period + patience, case.periods - 1).astype(np.int64)
-    load = quantity * capacity_use[product]
+    load = quantity * use[product]
     return Orders(customer, product, period, last_period, quantity, load, rows["delay_cost"].to_numpy(float))
 
 
@@ -290,19 +290,8 @@ def _routes(case: Case, orders: Orders, offered: Flags) -> Routes:
     return Routes(order, site, period, distance, lane.unit_cost[at], orders.delay_cost[order] * lateness, co2)
 
 
-def _site_products(case: Case, products: pd.Index, column: str) -> Floats:
-    """[site, product]: the `site_products` cell, NaN where there is none."""
-    rows = case.table("site_products")
-    site, product = arrays.positions(case, "sites", rows["site"]), products.get_indexer(rows["product"])
-    cells = np.full((len(case.table("sites")), len(products)), np.nan)
-    cells[site[product >= 0], product[product >= 0]] = arrays.given(case, "site_products", column)[
-        product >= 0
-    ]
-    return cells
-
-
 def _handling_cost(case: Case, unit_cost: Floats, products: pd.Index) -> Floats:
     """A product's own unit cost replaces the site's at every size, and like it falls with `max_modules`."""
     factors = np.pad(modules.unit_cost_factors(case), ((0, 0), (1, 0), (0, 0)))
-    own = _site_products(case, products, "unit_cost")[:, None, None, :] * factors[..., None]
+    own = site_products(case, products, "unit_cost")[:, None, None, :] * factors[..., None]
     return np.where(np.isnan(own), unit_cost[..., None], own)
