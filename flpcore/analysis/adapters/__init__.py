@@ -14,12 +14,7 @@ from flpcore.case.case import Case
 from flpcore.plan import Plan, evaluated_plan
 from flpcore.studies.shared.given_sites import GIVEN
 from flpcore.studies.shared.plan_tables import flow_rows, site_rows
-
-
-def existing_sizes(case: Case) -> Ints:
-    """[site]: the sizes before the first period."""
-    existing = arrays.texts(case, "sites", "status") == "existing"
-    return np.where(existing, arrays.values(case, "sites", "initial_size"), 0).astype(np.int64)
+from flpcore.studies.shared.size_rules import existing_sizes
 
 
 def existing_sites(case: Case) -> Ints:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from flpcore.analysis.adapters import Adapter, existing_sizes
+from flpcore.analysis.adapters import Adapter
 from flpcore.analysis.ledger import Ledger, sales
 from flpcore.case import arrays
 from flpcore.case.case import Case
@@ -17,7 +17,7 @@ from flpcore.studies.cost.allocation import allocate
 from flpcore.studies.cost.evaluate import evaluate
 from flpcore.studies.cost.network import Network, network_of, totals
 from flpcore.studies.shared.given_sites import falling_short, left_unserved
-from flpcore.studies.shared.size_rules import holding
+from flpcore.studies.shared.size_rules import existing_sizes, holding
 
 # So far above any delivery's cost that demand is left unserved only for want of capacity or lanes.
 _LAST_RESORT = 1000.0

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from flpcore.analysis.adapters import Adapter, bare_plan, existing_sizes
+from flpcore.analysis.adapters import Adapter, bare_plan
 from flpcore.analysis.ledger import Ledger, by_site
 from flpcore.case import arrays
 from flpcore.case.arrays import Floats, Ints
 from flpcore.case.case import Case
 from flpcore.plan import Plan, extended
 from flpcore.problems import InputError, Problem
+from flpcore.studies.entry.network import starting_sizes
 from flpcore.studies.entry.pool import Pool
 from flpcore.studies.entry.scenarios import ROBUST
 from flpcore.studies.entry.starts import designs_of, is_allowed
@@ -21,7 +22,7 @@ def ledger(case: Case, plan: Plan) -> Ledger:
     first = sites[sites["scenario"] == sites["scenario"].iloc[0]]
     size = by_site(case, first, first["size"])
     load = by_site(case, sites, sites["load"] * sites["scenario"].map(weights) * (sites["role"] == "depot"))
-    before = np.column_stack([today(case), size[:, :-1]])
+    before = np.column_stack([starting_sizes(case), size[:, :-1]])
 
     def shared(by: Floats, *kinds: str) -> Floats:
         expected = accounts[list(kinds)].sum(axis=1) * accounts["scenario"].map(weights)
@@ -37,11 +38,6 @@ def ledger(case: Case, plan: Plan) -> Ledger:
         leaving=shared((before > 0) & (size == 0), "closing"),
         periods_per_year=case.setting("periods_per_year"),
     )
-
-
-def today(case: Case) -> Ints:
-    """A target's sites exist, but are not ours."""
-    return existing_sizes(case) * ~np.isin(arrays.texts(case, "sites", "owner"), arrays.ids(case, "targets"))
 
 
 def start_of(case: Case, size: Ints) -> Plan:
@@ -66,7 +62,7 @@ ADAPTER = Adapter(
     maximise=True,
     ledger=ledger,
     start_of=start_of,
-    today=today,
+    today=starting_sizes,
     money_figure="expected_profit",
     money_label="Expected profit",
     money_settings={"criterion": "expected_profit"},

@@ -10,6 +10,7 @@ from flpcore.case.case import Case, header_of
 from flpcore.case.lanes import lanes
 from flpcore.problems import Problem
 from flpcore.studies.cost import modules, options
+from flpcore.studies.shared.size_rules import existing_sizes
 
 
 def input_problems(case: Case) -> list[Problem]:
@@ -38,11 +39,10 @@ def _missing_sizes(case: Case) -> Iterator[Problem]:
 
 def _initial_sizes(case: Case) -> Iterator[Problem]:
     sites, counts = case.table("sites"), modules.module_counts(case)
-    existing = arrays.texts(case, "sites", "status") == "existing"
-    initial = arrays.values(case, "sites", "initial_size")
-    for site in np.flatnonzero(existing & (initial > counts)):
+    initial = existing_sizes(case)
+    for site in np.flatnonzero(initial > counts):
         yield Problem(
-            f"Site '{sites['id'].iloc[site]}' starts at size {initial[site]:.0f}, but its largest is {counts[site]}.",
+            f"Site '{sites['id'].iloc[site]}' starts at size {initial[site]}, but its largest is {counts[site]}.",
             "Lower it, or give the site more sizes with max_modules or the sizes table.",
             "sites",
             int(sites.index[site]),

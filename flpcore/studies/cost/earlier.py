@@ -12,16 +12,14 @@ from flpcore.case.case import Case
 from flpcore.plan import Plan
 from flpcore.problems import ImpossibleError, Problem
 from flpcore.studies.cost.network import Network
-from flpcore.studies.shared.size_rules import holding, schedule_faults
+from flpcore.studies.shared.size_rules import existing_sizes, holding, schedule_faults
 
 
 def schedule_of(case: Case, plan: Plan) -> Ints:
     """[site, period]. A site that the plan lacks stays as it is, and the plan's last period holds from then on."""
     wide = plan.sites.pivot(index="site", columns="period", values="size")
     size = wide.reindex(index=arrays.ids(case, "sites"), columns=range(1, case.periods + 1)).ffill(axis=1)
-    existing = arrays.texts(case, "sites", "status") == "existing"
-    initial = np.where(existing, arrays.values(case, "sites", "initial_size"), 0)
-    return np.where(size.isna(), initial[:, None], size).astype(np.int64)
+    return np.where(size.isna(), existing_sizes(case)[:, None], size).astype(np.int64)
 
 
 def shares_of(case: Case, network: Network, plan: Plan) -> Floats:

@@ -8,7 +8,7 @@ from flpcore import words
 from flpcore.case import arrays
 from flpcore.case.case import Case, header_of
 from flpcore.problems import Problem
-from flpcore.studies.entry.network import CUSTOMER_GROUPS, OURS, owner_code, owners
+from flpcore.studies.entry.network import CUSTOMER_GROUPS, OURS, owner_code, owners, starting_sizes
 from flpcore.studies.entry.scenarios import ROBUST, weighed_scenarios
 
 
@@ -67,13 +67,10 @@ def _shared_ids(case: Case) -> Iterator[Problem]:
 
 def _size_problems(case: Case) -> Iterator[Problem]:
     names, counts = arrays.names(case, "sites"), arrays.size_counts(case)
-    initial = arrays.values(case, "sites", "initial_size")
-    starts_open = (arrays.texts(case, "sites", "status") == "existing") & (
-        case.table("sites")["owner"].isna()
-    )
-    for site in np.flatnonzero(starts_open & (initial > counts)):
+    initial = starting_sizes(case)
+    for site in np.flatnonzero(initial > counts):
         message = (
-            f"{names[site]} starts at size {initial[site]:.0f}, but has {words.count(counts[site], 'size')}."
+            f"{names[site]} starts at size {initial[site]}, but has {words.count(counts[site], 'size')}."
         )
         remedy = "Add that size to the sizes table, or lower it."
         yield Problem(message, remedy, *_at(case, "sites", site, "initial_size"))

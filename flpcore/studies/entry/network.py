@@ -8,7 +8,7 @@ from flpcore.case import arrays
 from flpcore.case.arrays import Flags, Floats, Ints
 from flpcore.case.case import Case
 from flpcore.case.lanes import lanes
-from flpcore.studies.shared.size_rules import SizeRules, size_rules
+from flpcore.studies.shared.size_rules import SizeRules, existing_sizes, size_rules
 
 # An owner is a target's position, or one of these.
 OURS, OPEN = -1, -2
@@ -127,8 +127,8 @@ def owners(case: Case, table: str) -> Ints:
 
 
 def starting_sizes(case: Case) -> Ints:
-    """[site]: the size that we have before the first period."""
-    return _rules(case, owners(case, "sites") != OURS).initial
+    """[site]: the size that we have before the first period. A target's sites exist, but are not ours."""
+    return existing_sizes(case) * ~np.isin(arrays.texts(case, "sites", "owner"), arrays.ids(case, "targets"))
 
 
 def _rules(case: Case, of_target: Flags) -> SizeRules:

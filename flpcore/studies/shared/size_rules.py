@@ -37,6 +37,12 @@ class SizeRules:
         return np.column_stack([self.initial, size[:, :-1]])
 
 
+def existing_sizes(case: Case) -> Ints:
+    """[site]: the sizes before the first period."""
+    existing = arrays.texts(case, "sites", "status") == "existing"
+    return np.where(existing, arrays.values(case, "sites", "initial_size"), 0).astype(np.int64)
+
+
 def size_rules(
     case: Case, counts: Ints, decisions: Iterable[int] | None = None, earliest_closing: int = 0
 ) -> SizeRules:
@@ -44,7 +50,7 @@ def size_rules(
     steps = np.arange(case.periods) if decisions is None else np.unique([0, *decisions])
     existing = arrays.texts(case, "sites", "status") == "existing"
     force = arrays.texts(case, "sites", "force")
-    initial = np.where(existing, arrays.values(case, "sites", "initial_size"), 0).astype(np.int64)
+    initial = existing_sizes(case)
     sizes = np.arange(max(counts.max(initial=1), initial.max(initial=0)) + 1)
     allowed = np.zeros((len(counts), len(steps), len(sizes), len(sizes)), dtype=bool)
     reached = sizes == initial[:, None]

@@ -95,3 +95,9 @@ def test_expected_profit_needs_no_scenario_to_do_without_shortage():
     plan = solved(boom_or_slump({"criterion": "expected_profit", "shortage_cost": 5}, {"PF": None}))
     assert (plan.status, plan.objective) == ("optimal", pytest.approx((6000 - 1000 + 2000) / 2))
     assert plan.summary["scenario_optima"]["boom"] is None
+
+
+@pytest.mark.parametrize("owner", [None, "home"])
+def test_our_site_cannot_start_above_its_sizes_however_its_owner_is_written(owner):
+    with pytest.raises(InputError, match="D starts at size 2, but has 1 size"):
+        solved(two_markets(edits={"D": {"owner": owner, "initial_size": 2}}))
