@@ -15,7 +15,7 @@ from flpcore.studies.competition.data import Contest, contest_of
 from flpcore.studies.competition.draft import Draft
 from flpcore.studies.competition.evaluate import evaluate
 from flpcore.studies.competition.market import Decisions
-from flpcore.studies.shared.diagnosis import exceeds
+from flpcore.studies.shared.diagnosis import exceeds, too_many_sites
 
 _REMEDY = "Solve again."
 
@@ -80,10 +80,8 @@ def _broken_rules(contest: Contest, is_open: Flags, capacity: Floats) -> dict[st
 
 
 def _misfits(contest: Contest, is_open: Flags, capacity: Floats) -> Iterator[Problem]:
-    names, most = np.array(arrays.names(contest.case, "sites")), contest.market.max_sites
+    names = np.array(arrays.names(contest.case, "sites"))
     for message, sites in _broken_rules(contest, is_open, capacity).items():
         if sites.any():
             yield Problem(message.format(words.listing(names[sites])), _REMEDY, "sites")
-    if most is not None and (running := int(is_open.sum(axis=0).max())) > most:
-        message = f"The plan runs {words.count(running, 'site')} at once, but max_sites allows {most}."
-        yield Problem(message, _REMEDY, "settings", None, "max_sites")
+    yield from too_many_sites(int(is_open.sum(axis=0).max()), contest.market.max_sites, _REMEDY)

@@ -12,6 +12,7 @@ from flpcore.case.case import Case
 from flpcore.plan import Plan
 from flpcore.problems import ImpossibleError, Problem
 from flpcore.studies.cost.network import Network
+from flpcore.studies.shared.diagnosis import too_many_sites
 from flpcore.studies.shared.size_rules import existing_sizes, holding, schedule_faults
 
 
@@ -60,7 +61,6 @@ def with_sites_of(case: Case, network: Network, plan: Plan) -> Network:
         )
         raise ImpossibleError([Problem(message, remedy, "sites")])
     peak = int(np.count_nonzero(size, axis=0).max())
-    if network.max_sites is not None and peak > network.max_sites:
-        message = f"The plan runs {words.count(peak, 'site')}, but max_sites allows {network.max_sites}."
-        raise ImpossibleError([Problem(message, remedy, "settings", None, "max_sites")])
+    if problems := too_many_sites(peak, network.max_sites, remedy):
+        raise ImpossibleError(problems)
     return replace(network, rules=holding(network.rules, size))

@@ -26,7 +26,7 @@ def sentences(case: Case, plan: Plan) -> list[str]:
     ]
 
 
-def site_changes(case: Case, plan: Plan, design: str = ROBUST) -> pd.DataFrame:
+def site_changes(case: Case, plan: Plan) -> pd.DataFrame:
     """A row for each time that one of our own sites opens, closes or is resized, in time order."""
     sites = pd.DataFrame(
         {
@@ -39,7 +39,7 @@ def site_changes(case: Case, plan: Plan, design: str = ROBUST) -> pd.DataFrame:
         arrays.ids(case, "sites"),
     )[owners(case, "sites") == OURS]
     rows = plan.tables["designs"]
-    rows = rows[rows["design"] == design].join(sites, on="site", how="inner")
+    rows = rows[rows["design"] == ROBUST].join(sites, on="site", how="inner")
     before = rows.groupby("site")["size"].shift().fillna(rows["initial"])
     action = pd.Series("shrink", rows.index).mask(rows["size"] > before, "enlarge")
     action = action.mask(before == 0, "open").mask(rows["size"] == 0, "close")

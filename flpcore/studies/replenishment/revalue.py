@@ -14,7 +14,7 @@ from flpcore.studies.replenishment.data import NO_SITE, Network, Supply, supply_
 from flpcore.studies.replenishment.evaluate import evaluate
 from flpcore.studies.replenishment.networks import by_site, completed, unserved
 from flpcore.studies.replenishment.today import today_of
-from flpcore.studies.shared.diagnosis import exceeds
+from flpcore.studies.shared.diagnosis import exceeds, too_many_sites
 
 _REMEDY = "Solve again."
 _TODAY_SECONDS = 0.4
@@ -45,9 +45,7 @@ def site_misfits(case: Case, supply: Supply, plan: Plan) -> Iterator[Problem]:
         yield Problem(f"The plan uses {words.listing(gone)}, no longer listed.", _REMEDY, "sites")
     yield from _about(case, "sites", is_open & supply.forced_closed, "The plan uses {}, now forced closed.")
     yield from _about(case, "sites", ~is_open & supply.forced_open, "The plan lacks {}, now forced open.")
-    if supply.max_sites is not None and is_open.sum() > supply.max_sites:
-        message = f"The plan has {words.count(int(is_open.sum()), 'site')}, but max_sites allows {supply.max_sites}."
-        yield Problem(message, _REMEDY, "settings", None, "max_sites")
+    yield from too_many_sites(int(is_open.sum()), supply.max_sites, _REMEDY)
 
 
 def _supply_misfits(case: Case, supply: Supply, earlier: Network, network: Network) -> Iterator[Problem]:

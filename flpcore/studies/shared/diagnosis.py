@@ -41,9 +41,7 @@ def first_periods(problems: list[Problem]) -> list[Problem]:
     return [*problems[:MOST_PERIODS], rest]
 
 
-def capacity_short(
-    labels: Sequence[str], demand: Floats, capacity: Floats, remedy: str = "Add capacity or sites."
-) -> list[Problem]:
+def capacity_short(labels: Sequence[str], demand: Floats, capacity: Floats, remedy: str) -> list[Problem]:
     """`demand[period]` must be served in full, and `capacity[site, period]` is the most that a site can have."""
     total = capacity.sum(axis=0)
     problems = []
@@ -57,11 +55,7 @@ def capacity_short(
 
 
 def too_few_sites(
-    labels: Sequence[str],
-    demand: Floats,
-    capacity: Floats,
-    max_sites: int | None,
-    forced: Flags | None = None,
+    labels: Sequence[str], demand: Floats, capacity: Floats, max_sites: int | None, forced: Flags
 ) -> list[Problem]:
     """The sites could serve `demand[period]`, but not `max_sites` of them, with those `forced[site]` among them."""
     if max_sites is None:
@@ -69,7 +63,7 @@ def too_few_sites(
     problems = []
     for period in np.flatnonzero(~exceeds(demand, capacity.sum(axis=0))).tolist():
         each = capacity[:, period]
-        order = np.lexsort((-each, np.zeros(len(each)) if forced is None else ~forced))
+        order = np.lexsort((-each, ~forced))
         together = np.concatenate([[0.0], np.cumsum(each[order])])
         needed = int(exceeds(demand[period], together).sum())
         if needed > max_sites:
@@ -85,10 +79,10 @@ def too_few_sites(
     return first_periods(problems)
 
 
-def out_of_reach(case: Case, demand: Floats, reached: Flags, distance: Floats | None = None) -> list[Problem]:
+def out_of_reach(case: Case, demand: Floats, reached: Flags, distance: Floats) -> list[Problem]:
     """`demand[customer, period]` must be served, but only where `reached[customer, period]` can any site do so.
 
-    With `distance[site, customer]`, of the sites that may open, it says how far `max_distance` falls short.
+    `distance[site, customer]`, of the sites that may open, tells how far `max_distance` falls short.
     """
     stranded = np.where(reached, 0.0, demand).sum(axis=1)
     customers = np.flatnonzero(stranded > 0)
@@ -101,7 +95,7 @@ def out_of_reach(case: Case, demand: Floats, reached: Flags, distance: Floats | 
     )
     remedy = "Add a site or a lane for them, or lift a ban or a forced closing."
     limit = case.setting("max_distance")
-    if limit is not None and distance is not None:
+    if limit is not None:
         nearest = np.fmin.reduce(distance[:, customers], axis=0, initial=np.inf)
         too_far = nearest[np.isfinite(nearest) & (nearest > limit)]
         if len(too_far):
@@ -113,11 +107,7 @@ def out_of_reach(case: Case, demand: Floats, reached: Flags, distance: Floats | 
 
 
 def too_large_for_one_site(
-    case: Case,
-    labels: Sequence[str],
-    demand: Floats,
-    largest: Floats,
-    remedy: str = "Add capacity, or split it.",
+    case: Case, labels: Sequence[str], demand: Floats, largest: Floats, remedy: str
 ) -> list[Problem]:
     """`demand[customer, period]` must come from one site, and the largest in its reach has `largest[...]`."""
     excess = np.where(exceeds(demand, largest), demand - largest, 0.0)
@@ -136,6 +126,14 @@ def too_large_for_one_site(
     if rest := [names[customer] for customer in customers[MOST_PERIODS:]]:
         problems.append(Problem(f"The same goes for {words.listing(rest, 20)}.", remedy, "customers"))
     return problems
+
+
+def too_many_sites(running: int, max_sites: int | None, remedy: str) -> list[Problem]:
+    """An earlier plan has more sites `running` at once than the case now allows."""
+    if max_sites is None or running <= max_sites:
+        return []
+    message = f"The plan runs {words.count(running, 'site')}, but max_sites allows {max_sites}."
+    return [Problem(message, remedy, "settings", None, "max_sites")]
 
 
 def forced_clashes(case: Case, must_run: Flags | None = None) -> list[Problem]:

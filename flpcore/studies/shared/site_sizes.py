@@ -48,9 +48,8 @@ def chosen_sizes(block: pyo.Block, rules: SizeRules) -> Ints:
     return size[:, rules.step_of]
 
 
-def set_sizes(block: pyo.Block, rules: SizeRules, size: Ints, *, fix: bool = False) -> None:
-    """Write the schedule `size[site, period]` into the block, as a start or for good."""
+def set_sizes(block: pyo.Block, rules: SizeRules, size: Ints) -> None:
+    """Write the schedule `size[site, period]` into the block, as a start."""
     was, now = rules.before(size)[:, rules.decisions], size[:, rules.decisions]
     for (site, step, before, after), move in block.move.items():
         move.set_value(int(was[site, step] == before and now[site, step] == after))
-        move.fixed = fix

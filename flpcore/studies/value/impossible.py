@@ -11,7 +11,7 @@ from flpcore.case.arrays import Ints
 from flpcore.case.case import Case
 from flpcore.problems import Problem
 from flpcore.solver.models import solve_model
-from flpcore.studies.shared.diagnosis import period_name
+from flpcore.studies.shared.diagnosis import period_name, too_many_sites
 from flpcore.studies.value.model import build_operations
 from flpcore.studies.value.network import Network, network_of, solver_units
 
@@ -23,9 +23,7 @@ def schedule_clashes(case: Case, network: Network, schedule: Ints) -> Iterator[P
         yield Problem(f"The plan does not open {words.listing(names[late])} in the first year.", remedy)
     if (barred := network.barred & opened).any():
         yield Problem(f"The plan opens {words.listing(names[barred])}, which must stay closed.", remedy)
-    if opened.sum() > network.max_sites:
-        count = words.count(int(opened.sum()), "site")
-        yield Problem(f"The plan opens {count}, but max_sites allows {network.max_sites}.", remedy)
+    yield from too_many_sites(int(opened.sum()), network.max_sites, remedy)
 
 
 def cash_shortfall(case: Case, schedule: Ints | None, seconds: float) -> Problem:

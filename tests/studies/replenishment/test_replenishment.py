@@ -278,7 +278,7 @@ def test_revalue_keeps_the_network():
     [
         (line({"capacity": [200, 90]}), "New would supply 100 a year, above its capacity of 90"),
         (line({"force": [None, "closed"]}), "uses New, now forced closed"),
-        (line(max_sites=1), "has 2 sites, but max_sites allows 1"),
+        (line(max_sites=1), "runs 2 sites, but max_sites allows 1"),
         (line({"id": ["Old", "Other"]}), "uses New, no longer listed"),
         (line(tables={"lanes": {"from": ["New"], "to": ["B"], "allowed": [False]}}), "no allowed lane to B"),
     ],
