@@ -60,7 +60,7 @@ def test_only_the_scenario_that_falls_short_is_named():
     plan = given(boom_or_slump()).plan
     assert [problem.message for problem in plan.problems if problem.severity == "error"] == [
         "Scenario 'boom'. These sites leave 200 of 600 units unserved.",
-        "Scenario 'boom'. The shortfall falls on H (200).",
+        "The shortfall falls on H (200).",
     ]
     delivered = plan.flows.query("to == 'H'").groupby("scenario")["quantity"].sum()
     assert delivered.to_dict() == pytest.approx({"boom": 400, "slump": 200})

@@ -41,11 +41,10 @@ def closest_plan(case: Case, given: Plan, reasons: Sequence[Problem]) -> Plan | 
         books.append(operated)
         shortfalls.append((scenario, unserved.sum(axis=1)))
     owed = _must_be_served(pool, design)
-    problems = [
-        in_scenario(problem, scenario, pool)
-        for scenario, unserved in sorted(shortfalls, key=lambda each: -each[1].sum())
-        for problem in left_unserved(case, unserved, scenario.demand[owed].sum())
-    ]
+    problems = []
+    for scenario, unserved in sorted(shortfalls, key=lambda each: -each[1].sum()):
+        if told := left_unserved(case, unserved, scenario.demand[owed].sum()):
+            problems += [in_scenario(told[0], scenario, pool), *told[1:]]
     probabilities = {scenario.name: scenario.probability for scenario in pool.scenarios}
     # With its design, so that a stress test can keep its sites in turn.
     summary = {"probabilities": probabilities, "purchases": given.summary["purchases"]}
