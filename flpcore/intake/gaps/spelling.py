@@ -6,9 +6,10 @@ import unicodedata
 _LETTERS = {"ø": "o", "æ": "ae", "œ": "oe", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "ı": "i"}
 _UMLAUTS = {"ä": "ae", "ö": "oe", "ü": "ue", "å": "aa", "ø": "oe"}
 _SHORT = {"saint": "st", "sankt": "st", "sainte": "ste", "fort": "ft", "mount": "mt"}
-_LONG_WORD = re.compile(rf"\b({'|'.join(_SHORT)})\b")
+# Both look behind only after their own letters, which lets the search skip the rest of a long text.
+_LONG_WORD = re.compile("|".join(rf"{word}(?<!\w{word})\b" for word in _SHORT))
+_CHINESE_SUFFIX = re.compile(r"[市省](?<=\w\w.)$", re.MULTILINE)
 _MARKS = re.compile(r"[\u0300-\u036f \t\r\-‐–—.,'`‘’ʻʼ()/_]+")
-_CHINESE_SUFFIX = re.compile(r"(?<=\w\w)[市省]$", re.MULTILINE)
 
 
 def fold(name: str) -> str:

@@ -8,7 +8,7 @@ from rapidfuzz import fuzz, process
 
 from flpcore.case.arrays import Floats
 from flpcore.intake.gaps import areas
-from flpcore.intake.gaps.gazetteer import gazetteer, spelling_hash
+from flpcore.intake.gaps.gazetteer import gazetteer, spelling_hashes
 from flpcore.intake.gaps.spelling import fold, fold_lines
 
 CREDIT = "GeoNames, CC BY 4.0"
@@ -43,10 +43,8 @@ def towns_called(name: str) -> dict[Town, bool]:
     # Some postcodes and district numbers are among the other names, with nothing to say of which country.
     if not any(map(str.isalpha, key)):
         return {}
-    known = gazetteer()
-    first, last = (
-        known.hashes.searchsorted(np.int64(spelling_hash(key)), side) for side in ("left", "right")
-    )
+    known, (wanted,) = gazetteer(), spelling_hashes(key)
+    first, last = (known.hashes.searchsorted(wanted, side) for side in ("left", "right"))
     return {town: fold(town.name) == key for town in map(town_at, sorted(set(known.owners[first:last])))}
 
 
