@@ -10,7 +10,7 @@ from flpcore.case.schema import TABLES
 
 _KEY = ["customer", "product", "period"]
 # The columns in which a demand row overrides its customer.
-_OVERRIDES = [name for name, column in TABLES["customers"].columns.items() if "demand" in column.also]
+OVERRIDES = [name for name, column in TABLES["customers"].columns.items() if "demand" in column.also]
 
 
 def scenario_probabilities(case: Case) -> dict[str, float]:
@@ -67,7 +67,7 @@ def _all_rows(case: Case) -> pd.DataFrame:
         rows = table[["product", "scenario"]].fillna({"product": ""}).assign(customer=customer, period=period)
     growth = (1 + case.setting("demand_growth")) ** (period / case.setting("periods_per_year"))
     rows["demand"] = demand * case.setting("demand_scale") * growth
-    for column in _OVERRIDES:
+    for column in OVERRIDES:
         usual = arrays.values(case, "customers", column)[customer]
         own = usual if table.empty else arrays.given(case, "demand", column)
         rows[column] = np.where(np.isnan(own), usual, own)
@@ -85,7 +85,7 @@ def _expected(rows: pd.DataFrame, probabilities: dict[str, float]) -> pd.DataFra
     units = stacked["demand"] * stacked["weight"]
     keys = [stacked[name] for name in _KEY]
     mean = units.groupby(keys).sum().to_frame("demand")
-    for column in _OVERRIDES:
+    for column in OVERRIDES:
         weighted = (stacked[column] * units).groupby(keys).sum(min_count=1)
         by_units = weighted / units.where(stacked[column].notna()).groupby(keys).sum()
         mean[column] = by_units.fillna(stacked[column].groupby(keys).mean())

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from flpcore.case import globe
 from flpcore.case.raw import MOST_OF_A_KIND, RawTable
 from flpcore.problems import Problem
 
@@ -14,19 +15,18 @@ _PLACED = ("customers", "sites", "competitors")
 _FAR_FACTOR, _FAR_KM = 6, 1000
 # If no slip of sign or order would explain it.
 _FAR_UNEXPLAINED_KM = 2500
-_KM_A_RADIAN = 6371.0
 
 
 def coordinate_problems(raw: Mapping[str, RawTable], typed: Mapping[str, pd.DataFrame]) -> Iterator[Problem]:
     for table in _PLACED:
         yield from _halves(table, raw[table])
-    points = {table: typed[table][["lat", "lon"]].to_numpy(float) for table in _PLACED}
+    points = {table: typed[table][["lon", "lat"]].to_numpy(float) for table in _PLACED}
     for table, at in points.items():
         zero = (at == 0).all(axis=1)
         for place in np.flatnonzero(zero)[:MOST_OF_A_KIND]:
             message = f"'{typed[table]['id'].iloc[place]}' is at 0, 0, in the sea off West Africa."
             yield _doubt(raw[table], table, place, message, "Give its coordinates, or empty both cells.")
-        points[table] = np.where((zero | (np.abs(at) > (90, 180)).any(axis=1))[:, None], np.nan, at)
+        points[table] = np.where((zero | (np.abs(at) > (180, 90)).any(axis=1))[:, None], np.nan, at)
     yield from _outliers(raw, typed, points)
 
 
@@ -48,38 +48,23 @@ def _halves(table: str, raw: RawTable) -> Iterator[Problem]:
             )
 
 
-def _directions(points: np.ndarray) -> np.ndarray:
-    lat, lon = np.radians(points).T
-    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
-
-
-def kilometres_between(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """Pair by pair, for (lat, lon) rows."""
-    return _arc(_directions(starts), _directions(ends))
-
-
-def _arc(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    return _KM_A_RADIAN * np.arccos(np.clip((starts * ends).sum(axis=-1), -1, 1))
-
-
 def _outliers(
     raw: Mapping[str, RawTable], typed: Mapping[str, pd.DataFrame], points: Mapping[str, np.ndarray]
 ) -> Iterator[Problem]:
     customers = points["customers"][~np.isnan(points["customers"]).any(axis=1)]
     if len(customers) < 3:
         return
-    middle = np.median(_directions(customers), axis=0)
-    middle /= np.linalg.norm(middle) or 1
+    middle = globe.on_surface(np.median(globe.in_space(customers), axis=0, keepdims=True))
 
     def away(at: np.ndarray) -> np.ndarray:
-        return _arc(_directions(at), middle)
+        return globe.kilometres_between(at, middle)
 
     limit = max(_FAR_KM, _FAR_FACTOR * float(np.quantile(away(customers), 0.6, method="lower")))
     for table, at in points.items():
         distances = away(at)
         for place in np.flatnonzero(distances > limit)[:MOST_OF_A_KIND]:
-            lat, lon = at[place]
-            mended = away(np.array([(lon, lat), (lat, -lon), (-lat, lon)]))
+            lon, lat = at[place]
+            mended = away(np.array([(lat, lon), (-lon, lat), (lon, -lat)]))
             slips = ("Are lat and lon swapped?", "Is the sign of lon wrong?", "Is the sign of lat wrong?")
             explained = mended.min() < limit / 2
             if not explained and distances[place] < _FAR_UNEXPLAINED_KM:

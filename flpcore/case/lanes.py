@@ -7,8 +7,7 @@ import numpy as np
 from flpcore.case import arrays
 from flpcore.case.arrays import Flags, Floats
 from flpcore.case.case import Case
-
-EARTH_RADIUS_KM = 6371.0
+from flpcore.case.globe import great_circle
 
 
 @dataclass(frozen=True)
@@ -27,16 +26,14 @@ def is_geographic(case: Case) -> bool:
     return bool(in_degrees and in_degrees >= on_plane)
 
 
+def axes(case: Case) -> list[str]:
+    """The columns that hold the case's coordinates."""
+    return ["lon", "lat"] if is_geographic(case) else ["x", "y"]
+
+
 def coordinates(case: Case, table: str) -> Floats:
     """[row, 2]: (lon, lat) or (x, y), NaN where missing."""
-    return case.table(table)[["lon", "lat"] if is_geographic(case) else ["x", "y"]].to_numpy(float)
-
-
-def great_circle(origins: Floats, destinations: Floats) -> Floats:
-    """[origin, destination] kilometres between (lon, lat) points."""
-    (lon1, lat1), (lon2, lat2) = np.radians(origins).T[:, :, None], np.radians(destinations).T[:, None, :]
-    haversine = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1.0)))
+    return case.table(table)[axes(case)].to_numpy(float)
 
 
 def _in_the_plane(origins: Floats, destinations: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from flpcore import words
 from flpcore.case import arrays
 from flpcore.case.case import Case, given_settings, header_of
-from flpcore.case.geography import kilometres_between
+from flpcore.case.globe import kilometres_between
 from flpcore.case.keys import among
 from flpcore.case.periods import moment
 from flpcore.intake.findings import Findings
@@ -56,7 +56,7 @@ def _shorter_than_straight(case: Case) -> bool:
     lanes = case.table("lanes").dropna(subset="distance").head(5000)
     lanes = lanes[among(lanes["to"], case.table("customers")["id"])]
     ends = [
-        case.table(table)[["lat", "lon"]].to_numpy(float)[arrays.positions(case, table, lanes[end])]
+        case.table(table)[["lon", "lat"]].to_numpy(float)[arrays.positions(case, table, lanes[end])]
         for table, end in (("sites", "from"), ("customers", "to"))
     ]
     straight = kilometres_between(*ends)

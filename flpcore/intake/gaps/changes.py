@@ -10,7 +10,6 @@ from flpcore.case.arrays import Floats
 from flpcore.case.build import with_tables
 from flpcore.case.case import Case
 from flpcore.case.demand import demand_rows
-from flpcore.case.lanes import is_geographic
 
 
 def changed(case: Case, notes: Iterable[str], **frames: pd.DataFrame) -> Case:
@@ -29,11 +28,6 @@ def fresh_ids(prefix: str, count: int, taken: Iterable[str]) -> list[str]:
     used = set(taken)
     wanted = (f"{prefix}{number}" for number in range(1, count + len(used) + 1))
     return [name for name in wanted if name not in used][:count]
-
-
-def axes(case: Case) -> list[str]:
-    """The columns that hold the case's coordinates."""
-    return ["lon", "lat"] if is_geographic(case) else ["x", "y"]
 
 
 def total_demand(case: Case) -> Floats:

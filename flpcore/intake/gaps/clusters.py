@@ -3,37 +3,26 @@
 import numpy as np
 from scipy.spatial import KDTree
 
+from flpcore.case import globe
 from flpcore.case.arrays import Floats, Ints
-from flpcore.case.lanes import EARTH_RADIUS_KM
 
 _MOST_ROUNDS = 60
 _SEEDS_TRIED = 4
 
 
 def embedded(points: Floats, geographic: bool) -> Floats:
-    """(lon, lat) as kilometres in space, where the date line and the poles are nothing special."""
-    if not geographic:
-        return points
-    lon, lat = np.radians(points).T
-    return EARTH_RADIUS_KM * np.column_stack(
-        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-    )
+    """The points in a space where straight lines and means make sense."""
+    return globe.in_space(points) if geographic else points
 
 
 def surfaced(points: Floats, geographic: bool) -> Floats:
     """The reverse of `embedded`."""
-    if not geographic:
-        return points
-    x, y, z = points.T
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    return globe.on_surface(points) if geographic else points
 
 
 def paired_distances(first: Floats, second: Floats, geographic: bool) -> Floats:
     """[row]: from each point to the one in the same row, over the surface."""
-    chord = np.linalg.norm(embedded(first, geographic) - embedded(second, geographic), axis=1)
-    return (
-        2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1)) if geographic else chord
-    )
+    return globe.kilometres_between(first, second) if geographic else np.linalg.norm(first - second, axis=1)
 
 
 def positive(weights: Floats) -> Floats:

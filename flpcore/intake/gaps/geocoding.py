@@ -8,7 +8,7 @@ import numpy as np
 
 from flpcore import words
 from flpcore.case.case import Case
-from flpcore.case.lanes import great_circle
+from flpcore.case.globe import great_circle
 from flpcore.intake.gaps import online
 from flpcore.intake.gaps.answer_cache import Hit
 from flpcore.intake.gaps.matching import Place

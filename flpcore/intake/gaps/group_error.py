@@ -9,10 +9,10 @@ from flpcore import words
 from flpcore.case import arrays
 from flpcore.case.arrays import Floats
 from flpcore.case.case import Case
-from flpcore.case.lanes import coordinates, is_geographic
+from flpcore.case.lanes import axes, coordinates, is_geographic
 from flpcore.case.schema import STUDY_SETTINGS
 from flpcore.intake.gaps.assignments import members_as_customers
-from flpcore.intake.gaps.changes import axes, total_demand
+from flpcore.intake.gaps.changes import total_demand
 from flpcore.intake.gaps.clusters import paired_distances, positive
 
 

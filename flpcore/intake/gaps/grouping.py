@@ -10,10 +10,11 @@ from flpcore.case import arrays
 from flpcore.case.arrays import Floats, Ints
 from flpcore.case.build import input_tables
 from flpcore.case.case import Case
-from flpcore.case.lanes import coordinates, is_geographic
+from flpcore.case.demand import OVERRIDES
+from flpcore.case.lanes import axes, coordinates, is_geographic
 from flpcore.case.schema import TABLES
 from flpcore.intake.gaps import clusters
-from flpcore.intake.gaps.changes import axes, changed, fresh_ids, numbered, total_demand
+from flpcore.intake.gaps.changes import changed, fresh_ids, numbered, total_demand
 from flpcore.intake.gaps.group_error import displacement
 from flpcore.problems import InputError, Problem
 
@@ -21,7 +22,6 @@ MOST_GROUPS = 5000
 # Customers that differ in one of these follow other rules, so no average can stand for them.
 _RULES = ["max_delay", "owner"]
 _COLUMNS = TABLES["customers"].columns
-_OVERRIDES = [name for name, column in _COLUMNS.items() if "demand" in column.also]
 _AVERAGED = [
     name
     for name, column in _COLUMNS.items()
@@ -138,13 +138,13 @@ def _group_demand(case: Case, group_ids: np.ndarray) -> pd.DataFrame:
     keys = [pd.Series(group_ids[at], name="customer"), rows["period"], rows["scenario"], rows["product"]]
     weights = pd.Series(clusters.positive(rows["demand"].to_numpy()))
     sums = {"demand": rows["demand"], "weight": weights}
-    for name in _OVERRIDES:
+    for name in OVERRIDES:
         cells = rows[name].fillna(pd.Series(case.table("customers")[name].to_numpy()[at]))
         if cells.notna().any():
             default = _COLUMNS[name].default
             sums[name] = weights * (cells if default is None else cells.fillna(default))
     totals = pd.DataFrame(sums).groupby(keys, dropna=False, sort=False).sum(skipna=False)
-    averaged = totals.columns.intersection(_OVERRIDES)
+    averaged = totals.columns.intersection(OVERRIDES)
     totals[averaged] = totals[averaged].div(totals.pop("weight"), axis="index")
     totals = totals.reset_index()
     return totals.assign(period=np.array(case.period_labels)[totals["period"] - 1])

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from flpcore.case.lanes import great_circle
+from flpcore.case.globe import great_circle
 from flpcore.intake.gaps import areas
 from flpcore.intake.gaps.towns import Town, positions, towns_called, towns_spelled_like
 

@@ -1,6 +1,5 @@
 """Coordinates for the customers and sites that have none, found offline."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ import pandas as pd
 from flpcore import words
 from flpcore.case.case import Case, header_of
 from flpcore.case.lanes import is_geographic
+from flpcore.intake.degrees import read_pair
 from flpcore.intake.gaps import areas
 from flpcore.intake.gaps.changes import changed
 from flpcore.intake.gaps.matching import Match, Place, match_places, suggestions
@@ -21,9 +21,6 @@ _MOST_LISTED = 20
 # A column of names is read as places when this share of them are towns of this size.
 _PLAIN_SHARE, _PLAIN_POPULATION = 0.6, 15_000
 _REMEDY = "Add its region and country or its lat and lon, or settle it on the Data page."
-_LAT_LON = re.compile(
-    r"\(?([+-]?\d+(?:[.,]\d+)?)(?:\s*[,;]?\s+|;|(?<=\d),(?=-?\d+\.))([+-]?\d+(?:[.,]\d+)?)\)?"
-)
 
 # (lon, lat)
 Point = tuple[float, float]
@@ -66,8 +63,8 @@ def settle_places(case: Case, points: Mapping[Place, Point], source: str) -> Cas
 
 def typed_point(text: str) -> Point:
     """Of 'lat, lon', or of a town that the text leaves no doubt about. Raises `InputError`."""
-    if pair := _LAT_LON.fullmatch(text.strip()):
-        lat, lon = (float(number.replace(",", ".")) for number in pair.groups())
+    if pair := read_pair(text.strip()):
+        lat, lon = pair
         if abs(lat) <= 90 and abs(lon) <= 180:
             return lon, lat
         raise InputError([Problem(f"'{text}' is not on the globe.", "Give the latitude first, in degrees.")])
@@ -92,7 +89,7 @@ def unplaced(case: Case) -> list[Unplaced]:
         by_name = _place_column(nameless[~addressed])
         rest = (by_name, nameless[~addressed]) if by_name else ("postcode", nameless[~addressed & coded])
         for column, part in (("town", rows), ("address", nameless), rest):
-            for row, place in _written(part, column).items() if column else ():
+            for row, place in _written(part, column).items():
                 rows_by_place[table, column, place].append(row)
     if not rows_by_place:
         return []

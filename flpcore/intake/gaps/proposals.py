@@ -13,10 +13,10 @@ from flpcore import words
 from flpcore.case.arrays import Floats
 from flpcore.case.case import Case
 from flpcore.case.cells import convert
-from flpcore.case.lanes import coordinates, is_geographic
+from flpcore.case.lanes import axes, coordinates, is_geographic
 from flpcore.case.schema import TABLES
 from flpcore.intake.gaps import areas, clusters, towns
-from flpcore.intake.gaps.changes import axes, changed, fresh_ids, numbered, total_demand
+from flpcore.intake.gaps.changes import changed, fresh_ids, numbered, total_demand
 from flpcore.problems import InputError, Problem, raise_errors
 
 MOST_PROPOSED = 500

@@ -135,7 +135,7 @@ def test_settling_places_every_row_and_ends_only_its_warning():
 
 
 @pytest.mark.parametrize(
-    "text", ["48.14, 11.58", "48.14,11.58", "48,14; 11,58", "(48.14 11.58)", "München, DE"]
+    "text", ["48.14, 11.58", "48.14,11.58", "48,14; 11,58", "(48.14 11.58)", "48°8'N 11°35'E", "München, DE"]
 )
 def test_a_typed_place_is_coordinates_or_a_town(text):
     assert typed_point(text)[::-1] == pytest.approx(MUNICH, abs=0.01)
