@@ -13,7 +13,7 @@ from flpcore.case.build import draft_case, with_tables
 from flpcore.case.case import Case
 from flpcore.case.raw import RawTable
 from flpcore.case.schema import TABLES
-from flpcore.intake import combining, parts, roles
+from flpcore.intake import combining, part_checks, parts, roles
 from flpcore.intake.blocks import Block, find_blocks
 from flpcore.intake.columns import fields_of
 from flpcore.intake.findings import Choices, Findings
@@ -78,7 +78,7 @@ def read_sources(
     ids = {name: set(kept[name]["id"]) for name in ("customers", "sites") if name in kept}
     layout = Layout(blocks, ids, choices, findings)
     reading = Reading(findings, layout.roles, parts.find_parts(layout, choices, findings))
-    parts.check_chosen_columns(layout, reading.parts, choices, findings)
+    part_checks.check_chosen_columns(layout, reading.parts, choices, findings)
     for block, role in layout.roles.items():
         if role == roles.UNUSED:
             findings.note(f"{block.label} was not used. Its headers: {words.listing(block.headers)}.")
@@ -165,14 +165,14 @@ def _tables(layout: Layout, found: list[Part], reader: ValueReader) -> dict[str,
     _survey(layout, found, reader)
     pieces: list[Piece] = []
     for part in found:
-        parts.explain(part, choices, findings)
+        part_checks.explain(part, choices, findings)
         pieces += part_pieces(part, sheet_period(part.block) if part.block in layout.yearly else None, reader)
     pieces += [
         periods_down_piece(block, reader) for block in layout.having("demand") if has_periods_down(block)
     ]
-    parts.check_times(found, findings)
+    part_checks.check_times(found, findings)
     if not layout.having("demand", *roles.MATRICES):
-        parts.check_demand(found, findings)
+        part_checks.check_demand(found, findings)
     known = layout.ids() if layout.having(*roles.MATRICES) else {}
     for block in layout.having(*roles.MATRICES):
         measure = roles.MATRICES[layout.roles[block]]
