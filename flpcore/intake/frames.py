@@ -211,8 +211,9 @@ def periods_down_piece(block: Block, reader: ValueReader) -> Piece:
     columns = [c for c, header in enumerate(block.written) if c and not is_total(header)]
     cells = np.stack([block.column(column) for column in columns], axis=1).ravel()
     rows, ids = np.repeat(block.rows + 1, len(columns)), [block.written[c] for c in columns] * len(block.rows)
+    header = f"demand {_units_in(block.title)}".strip()
     demand = reader.read(
-        Column(block.sheet, "demand", "demand", TABLES["demand"].columns["demand"], cells, rows)
+        Column(block.sheet, "demand", header, TABLES["demand"].columns["demand"], cells, rows)
     )
     periods = np.repeat(as_texts(block.column(0)), len(columns))
     long = pd.DataFrame({"customer": ids, "period": periods, "demand": demand, HEADER: ids}, index=rows)

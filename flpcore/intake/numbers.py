@@ -22,7 +22,13 @@ _SCALE = re.compile(
     rf"(?:(?P<e3>[kK]|thousand|Tsd\.?|千)|(?P<e6>MM?|mn|m|Mio\.?|million|百万)|(?P<e9>B|bn|Mrd\.?|billion)"
     rf"|(?P<e4>万)|(?P<e8>亿))(?=$|[ {_SIGNS}元]|EUR|USD)"
 )
+_PER_MANY = re.compile(
+    r"(?:\b(?:per|pro|je|por|par)\b|(?<![1-9])/|每) ?"
+    r"(?:1((?:[,.' ]?0)+)(?!\d)|('?000s?|thousand|mille|千(?![米克]))|(million))"
+)
 _HEADER_SCALES = (
+    (9, r"billion|milliard|bilh[õo]es|\bmrd\b|(?:\b|usd|eur)bn\b|十亿"),
+    (8, "亿"),
     (
         6,
         r"million|millones|milh[õo]es|\bmio\b|\bmn\b|百万"
@@ -129,10 +135,12 @@ def read_many(cells: NDArray[np.object_]) -> tuple[NDArray[np.float64], set[str]
     return values, marks
 
 
-def header_power(header: str) -> int:
-    """The power of ten that a header such as 'Cost ($000)' or 'Fixkosten in Mio. €' declares."""
-    text = header.lower().replace("_", " ")
-    return next((power for power, pattern in _HEADER_SCALES if re.search(pattern, text)), 0)
+def header_power(header: str, is_rate: bool = False) -> int:
+    """The power of ten that a header declares: 3 for 'Cost ($000)', and -2 for the rate 'Fuel per 100 km'."""
+    text, divisor = header.lower().replace("_", " "), 0
+    if is_rate and (per := _PER_MANY.search(text)):
+        text, divisor = text.replace(per[0], " "), per[1].count("0") if per[1] else 3 if per[2] else 6
+    return next((power for power, pattern in _HEADER_SCALES if re.search(pattern, text)), 0) - divisor
 
 
 def mostly_numbers(cells: Any) -> bool:

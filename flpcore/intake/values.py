@@ -137,16 +137,19 @@ class ValueReader:
         self._check_alike(
             column, {number.money for number in numbers if number and number.money}, "currencies"
         )
+        is_rate = name in _PER_DISTANCE or "a unit" in column.declared.unit
+        if name not in ("lat", "lon", "x", "y") and (power := header_power(header, is_rate)):
+            # $2K under 'Cost ($000)' says the same twice.
+            bare = [bool(number and (power < 0 or not number.scaled)) for number in numbers]
+            values[bare] = _shifted(values[bare], power)
+            how = "multiplied" if power > 0 else "divided"
+            self.findings.note(f"{where} was {how} by {10 ** abs(power):,}, as its header says.")
         if name in _DISTANCES or name in _PER_DISTANCE:
             self._to_kilometres(column, values, [number.unit if number else "" for number in numbers], where)
             return
         self._check_alike(column, {unit.rstrip("s.") for unit in units - {"%", "°"}}, "units")
         if "m" in units:
             values[[bool(number and number.unit == "m") for number in numbers]] = math.nan
-        if name not in ("lat", "lon", "x", "y") and (power := header_power(header)):
-            unscaled = [bool(number and not number.scaled) for number in numbers]
-            values[unscaled] = _shifted(values[unscaled], power)
-            self.findings.note(f"{where} was multiplied by {10**power:,}, as its header says.")
         if name in ("lat", "lon") and is_negative_side(header) and (values > 0).any():
             values[values > 0] *= -1
             self.findings.note(f"{where} was made negative, as its header says.")

@@ -110,10 +110,44 @@ def test_a_mark_taken_from_other_columns_is_told():
 
 @pytest.mark.parametrize(
     ("header", "value"),
-    [("Demand (000s)", 1100), ("Demand in millions", 1_100_000), ("Demand (m3)", 1.1), ("Demand (kg)", 1.1)],
+    [
+        ("Demand (000s)", 1100),
+        ("Demand (t/1000)", 1100),
+        ("Demand in millions", 1_100_000),
+        ("Demand (m3)", 1.1),
+        ("Demand (kg)", 1.1),
+    ],
 )
 def test_a_header_may_scale_its_column(header, value):
     assert column(demand_of(["1.1"], header=header).case(), "customers", "demand") == [value]
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [
+        ("Price (per 1,000 units)", 0.025),
+        ("Price ($/1000)", 0.025),
+        ("Price (per thousand)", 0.025),
+        ("Price (€ je 100 kg)", 0.25),
+        ("Price ($000 per 100 t)", 250),
+        ("Price ($/t)", 25),
+        ("Price (€bn)", 25e9),
+    ],
+)
+def test_a_figure_for_many_units_is_divided_by_them(header, value):
+    assert column(demand_of(["25"], header=header).case(), "customers", "price") == [value]
+
+
+def test_distances_and_their_rates_are_scaled_too():
+    settings = "name,value\nfuel_rate (per 100 km),45\nmax_distance (000 km),1.2\n"
+    case = case_of({"customers.csv": CUSTOMERS, "settings.csv": settings})
+    assert (case.setting("fuel_rate"), case.setting("max_distance")) == (0.45, 1200)
+
+
+@pytest.mark.parametrize("table", ["Customer,2027,2028\nA,1,2\nB,3,4\n", "Year,A,B\n2027,1,3\n2028,2,4\n"])
+def test_a_title_scales_demand_either_way_round(table):
+    case = case_of({"customers.csv": CUSTOMERS, "x.csv": f"Demand in thousands\n{table}"})
+    assert demand_and_price(case)[0][:2].tolist() == [[1000, 2000], [3000, 4000]]
 
 
 @pytest.mark.parametrize("cells", [["$5", "€6"], ["5 kg", "6 t"]])
