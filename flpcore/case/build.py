@@ -9,7 +9,7 @@ import pandas as pd
 
 from flpcore import words
 from flpcore.case import keys, limits
-from flpcore.case.case import Case
+from flpcore.case.case import Case, has_demand_by_period
 from flpcore.case.cells import as_text, convert
 from flpcore.case.geography import coordinate_problems
 from flpcore.case.periods import Horizon, horizon
@@ -64,6 +64,8 @@ def input_tables(case: Case) -> dict[str, pd.DataFrame]:
     tables = {}
     for name, declared in TABLES.items():
         frame = case.table(name).dropna(axis="columns", how="all")
+        if name in ("demand", "member_demand") and not has_demand_by_period(case):
+            frame = frame.drop(columns="period", errors="ignore")
         for column in frame.columns.intersection(list(declared.columns)):
             if declared.columns[column].kind == "period":
                 frame[column] = frame[column].map(lambda period: labels.get(period, str(period)))

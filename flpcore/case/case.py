@@ -88,6 +88,11 @@ def given_settings(case: Case) -> dict[str, Any]:
     return dict(case._settings)
 
 
+def has_demand_by_period(case: Case) -> bool:
+    """Otherwise the setting `periods` gives the horizon, and each demand holds in all of it."""
+    return bool(case._demand_labels)
+
+
 def header_of(case: Case, table: str, column: str) -> str:
     """What the user's own file calls a column, for messages."""
     return case._headers.get(table, {}).get(column, column)

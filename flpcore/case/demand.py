@@ -5,7 +5,7 @@ import pandas as pd
 
 from flpcore.case import arrays
 from flpcore.case.arrays import Floats
-from flpcore.case.case import Case
+from flpcore.case.case import Case, has_demand_by_period
 from flpcore.case.schema import TABLES
 
 _KEY = ["customer", "product", "period"]
@@ -59,17 +59,17 @@ def _all_rows(case: Case) -> pd.DataFrame:
         demand = first * (1 + own_growth) ** (period / case.setting("periods_per_year"))
         rows = pd.DataFrame({"customer": customer, "product": "", "period": period, "scenario": None})
     else:
-        customer, period = (
-            arrays.positions(case, "customers", table["customer"]),
-            table["period"].to_numpy() - 1,
-        )
-        demand = table["demand"].to_numpy()
+        repeats = 1 if has_demand_by_period(case) else case.periods
+        row, later = np.indices((len(table), repeats)).reshape(2, -1)
+        table = table.iloc[row]
+        customer = arrays.positions(case, "customers", table["customer"])
+        period, demand = table["period"].to_numpy() - 1 + later, table["demand"].to_numpy()
         rows = table[["product", "scenario"]].fillna({"product": ""}).assign(customer=customer, period=period)
     growth = (1 + case.setting("demand_growth")) ** (period / case.setting("periods_per_year"))
     rows["demand"] = demand * case.setting("demand_scale") * growth
     for column in OVERRIDES:
         usual = arrays.values(case, "customers", column)[customer]
-        own = usual if table.empty else arrays.given(case, "demand", column)
+        own = usual if table.empty else arrays.given(case, "demand", column)[row]
         rows[column] = np.where(np.isnan(own), usual, own)
     return rows.reset_index(drop=True)
 

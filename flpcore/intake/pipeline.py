@@ -10,7 +10,7 @@ import pandas as pd
 from flpcore import words
 from flpcore.case import keys, limits
 from flpcore.case.build import draft_case, with_tables
-from flpcore.case.case import Case
+from flpcore.case.case import Case, has_demand_by_period
 from flpcore.case.raw import RawTable
 from flpcore.case.schema import TABLES
 from flpcore.intake import combining, part_checks, parts, roles
@@ -232,13 +232,10 @@ def _explain_nothing(blocks: list[Block], findings: Findings) -> None:
 
 
 def _with_steady_demand(case: Case) -> Case:
-    """A demand table of one figure a customer holds in every period, as the customers' own column does."""
+    """A demand table of one figure a customer becomes the customers' own column, to which their growth applies."""
     demand, customers = case.table("demand"), case.table("customers")
-    if case._demand_labels or set(demand.dropna(axis="columns", how="all")) != {
-        "customer",
-        "period",
-        "demand",
-    }:
+    given = set(demand.dropna(axis="columns", how="all"))
+    if has_demand_by_period(case) or given != {"customer", "period", "demand"}:
         return case
     customers["demand"] = customers["id"].map(demand.set_index("customer")["demand"]).fillna(0.0)
     return replace(with_tables(case, customers=customers, demand=pd.DataFrame()), problems=case.problems)

@@ -34,7 +34,7 @@ def doubts(case: Case, findings: Findings) -> Iterator[Problem]:
         yield Problem(message, remedy, "settings", None, "periods_per_year", "warning")
     customers = case.table("customers")
     if len(case.table("demand")) and customers["growth"].notna().any():
-        message = "The customers' growth is not used, because the demand is given period by period."
+        message = "The customers' growth is not used, because the demand has a table of its own."
         yield Problem(
             message,
             "Leave out one of the two.",

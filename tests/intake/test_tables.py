@@ -1,6 +1,9 @@
 import pytest
 
+from flpcore.case.build import with_tables
+from flpcore.case.case import fingerprint
 from flpcore.case.demand import demand_and_price
+from flpcore.intake.gaps.grouping import group_customers, ungroup_customers
 from tests.intake.files import CUSTOMERS, SITES, case_of, column, errors, read, warnings, xlsx, zipped
 
 BOTH = {"customers.csv": CUSTOMERS, "sites.csv": SITES}
@@ -200,6 +203,17 @@ def test_a_fault_in_a_wide_table_names_its_own_column():
 def test_demand_without_periods_holds_in_all():
     case = case_of({"customers.csv": "id,x,y\nA,1,2\nB,2,3\n", "volumes.csv": "Customer,Qty\nB,5\n"})
     assert demand_and_price(case.with_settings(periods=2))[0].tolist() == [[0, 0], [5, 5]]
+
+
+@pytest.mark.parametrize("extra", ["price", "product", "scenario"])
+def test_so_it_does_with_further_columns_and_after_changes(extra):
+    demand = f"customer,demand,{extra}\nA,5,7\nB,2,7\n"
+    case = case_of(BOTH | {"demand.csv": demand, "settings.csv": "name,value\nperiods,2\n"})
+    assert demand_and_price(case)[0].tolist() == [[5, 5], [2, 2], [0, 0]]
+    assert fingerprint(with_tables(case)) == fingerprint(case)
+    grouped = group_customers(case, 1)
+    assert demand_and_price(grouped)[0].tolist() == [[7, 7]]
+    assert demand_and_price(ungroup_customers(grouped))[0].tolist() == [[5, 5], [2, 2], [0, 0]]
 
 
 def test_duplicates_are_summed_on_request_and_revenue_is_kept():

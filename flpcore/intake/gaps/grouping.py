@@ -9,7 +9,7 @@ from flpcore import words
 from flpcore.case import arrays
 from flpcore.case.arrays import Floats, Ints
 from flpcore.case.build import input_tables
-from flpcore.case.case import Case
+from flpcore.case.case import Case, has_demand_by_period
 from flpcore.case.demand import OVERRIDES
 from flpcore.case.lanes import axes, coordinates, is_geographic
 from flpcore.case.schema import TABLES
@@ -147,6 +147,8 @@ def _group_demand(case: Case, group_ids: np.ndarray) -> pd.DataFrame:
     averaged = totals.columns.intersection(OVERRIDES)
     totals[averaged] = totals[averaged].div(totals.pop("weight"), axis="index")
     totals = totals.reset_index()
+    if not has_demand_by_period(case):
+        return totals.drop(columns="period")
     return totals.assign(period=np.array(case.period_labels)[totals["period"] - 1])
 
 
