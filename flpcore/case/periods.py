@@ -147,7 +147,7 @@ def horizon(cells: pd.Series) -> Horizon:
     if readings[0].labels != readings[-1].labels:
         doubtful = next(label for label in labels if moment(label) != moment(label, day_first=False))
         return replace(
-            readings[0], fault=f"'{doubtful}' may be day first or month first, which changes the order."
+            readings[0], fault=f"{doubtful!r} may be day first or month first, which changes the order."
         )
     return readings[0]
 

@@ -261,6 +261,7 @@ def test_one_period_in_three_spellings():
     ("periods", "cause"),
     [
         (("01/02/2027", "02/01/2027"), "day first"),
+        (("1/2/'27", "2/1/'27"), "day first"),
         (("2027", "2027-Q1"), "different kinds"),
         (("2027", "Total"), "in order"),
         (("1", "2027"), "different kinds"),
@@ -277,6 +278,22 @@ def test_year_and_month_in_two_columns():
     )
     assert case.period_labels == ("2027-12", "2028-01")
     assert "periods_per_year is set to 12" in warnings(case)
+
+
+@pytest.mark.parametrize(
+    ("dates", "a_year"),
+    [
+        (("2027-01-01", "2027-02-01"), ["12"]),
+        (("1/1/2027", "2/1/2027"), ["12"]),
+        (("31/03/2027", "30/06/2027"), ["4"]),
+        (("2027-01-04", "2027-01-11"), ["52"]),
+        (("2027-12-31", "2028-12-31"), []),
+    ],
+)
+def test_dates_less_than_a_year_apart_are_pointed_out(dates, a_year):
+    demand = "customer,period,demand\n" + "".join(f"A,{date},5\n" for date in dates)
+    case = case_of({"customers.csv": CUSTOMERS, "demand.csv": demand})
+    assert [problem.remedy.split()[-1].rstrip(".") for problem in case.problems] == a_year
 
 
 def test_one_figure_and_a_growth_rate():
