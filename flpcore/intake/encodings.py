@@ -31,6 +31,8 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _WESTERN = re.compile("[À-ÖØ-öø-ÿŒœ€£°ºª’‘“”–—«»§·\xa0]")
 # Characters that Western text has, but not inside a word.
 _MISPLACED = re.compile(r"[A-Za-z][£°“«§][a-z]|[À-ÿ]{3}|[a-z][À-Þ]")
+# A symbol between letters is the mark of a wrong code page: 'Elbl¹g' for 'Elbląg'.
+_SYMBOL_IN_WORD = re.compile("[A-Za-z][¡-©«¬®-³µ¶¸¹»-¿][a-z]")
 
 
 def decode(source: Source, chosen: str | None, findings: Findings) -> str:
@@ -95,9 +97,13 @@ def _guessed(name: str, content: bytes, findings: Findings) -> str:
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     message = f"{name}: the encoding was taken for {encoding}, which gives '{example[0] if example else ''}'."
     findings.note(message)
-    if encoding != "cp1252":
+    if encoding != "cp1252" or not _looks_western(text):
         findings.warn(message, _REMEDY)
     return text
+
+
+def _looks_western(text: str) -> bool:
+    return _WESTERN.sub("", text).isascii() and not _MISPLACED.search(text)
 
 
 def _code_page(lines: bytes) -> str:
@@ -114,11 +120,12 @@ def _code_page(lines: bytes) -> str:
     }
     western = texts.get("cp1252", "")
     best = max(known, key=known.__getitem__)
-    if western and _WESTERN.sub("", western).isascii() and not _MISPLACED.search(western):
+    if western and _looks_western(western):
         return "cp1252"
     if known[best] > known.get("cp1252", 0):
         return best
     from charset_normalizer import from_bytes
 
-    match = from_bytes(sample, cp_isolation=list(texts)).best()
+    likely = [page for page, text in texts.items() if not _SYMBOL_IN_WORD.search(text)]
+    match = from_bytes(sample, cp_isolation=likely or list(texts)).best()
     return match.encoding if match else best

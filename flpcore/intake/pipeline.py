@@ -141,8 +141,9 @@ def _blocks(sheets: list[Sheet], findings: Findings) -> tuple[list[Block], dict[
         blocks = find_blocks(sheet)
         if not blocks:
             findings.note(f"{sheet.label} is empty.")
-            if not sheet.name and exact_table(sheet.own_name) in ("customers", "sites", "demand"):
-                findings.error(f"'{sheet.label}' is empty.", "Export it again, or leave it out.")
+            if not sheet.name and (table := exact_table(sheet.own_name)):
+                report = findings.error if table in ("customers", "sites", "demand") else findings.warn
+                report(f"'{sheet.label}' is empty.", "Export it again, or leave it out.")
         for block in blocks:
             own = Findings()
             found[data_rows(block, own)] = own.problems

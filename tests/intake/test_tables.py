@@ -48,6 +48,7 @@ def test_headers_in_other_words(customers, sites, encoding):
         ("cp1252", ["São Paulo", "Köln"]),
         ("cp1251", ["Москва", "Нижний Новгород"]),
         ("cp1250", ["Łódź", "Częstochowa"]),
+        ("cp1250", ["Elbląg", "Kassel"]),
         ("gb18030", ["北京市", "上海市"]),
     ],
 )
@@ -312,6 +313,14 @@ def test_a_shifted_row_is_never_read(row, cause):
 
 def test_two_columns_of_one_name_are_asked_about():
     assert "both headed" in errors({"customers.csv": "id,demand,demand\nA,1,2\n"})[0].message
+
+
+@pytest.mark.parametrize(
+    ("table", "severity"), [("demand", "error"), ("settings", "warning"), ("lanes", "warning")]
+)
+def test_an_empty_file_named_for_a_table_is_pointed_out(table, severity):
+    (problem,) = read(BOTH | {f"{table}.csv": ""}).problems
+    assert (problem.message, problem.severity) == (f"'{table}.csv' is empty.", severity)
 
 
 def test_a_zip_of_files():
