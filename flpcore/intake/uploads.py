@@ -38,7 +38,9 @@ class Upload:
 
     def without(self, *names: str) -> "Upload":
         """The choices that were made for those files go with them."""
-        tables = tuple(pair for pair in self.choices.tables if not pair[1].startswith(names))
+        # A table's label is its file's name, and after a mark its member, sheet or corner.
+        starts = tuple(name + mark for name in names for mark in "/#@")
+        tables = tuple(pair for pair in self.choices.tables if not f"{pair[1]}/".startswith(starts))
         files = {name: content for name, content in self.files.items() if name not in names}
         return replace(self, files=files).choosing(tables=tables)
 

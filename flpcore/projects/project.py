@@ -129,7 +129,7 @@ class Project:
         with self.changing():
             assert self.base
             own = self.base.table("sites").set_index("id")["force"].dropna()
-            merged = {**self.scenarios[scenario].forced, **decisions}
+            merged = {**self.scenario(scenario).forced, **decisions}
             self._set_scenario(scenario, forced={s: how for s, how in merged.items() if how != own.get(s)})
 
     def reset(self, scenario: str) -> None:

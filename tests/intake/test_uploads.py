@@ -44,6 +44,12 @@ def test_a_file_replaces_one_sheet_of_a_workbook():
     assert (column(case, "customers", "id"), column(case, "sites", "id")) == (["A"], ["S", "T"])
 
 
+def test_a_removed_file_takes_only_its_own_choices():
+    tables = (("sites", "a.xls#DCs"), ("demand", "a.xls"), ("customers", "a.xlsx#Shops"))
+    upload = fresh_upload({"a.xls": b"", "a.xlsx": b""}).choosing(tables=tables)
+    assert upload.without("a.xls").choices.tables == tables[2:]
+
+
 def test_a_file_completes_edited_data():
     edited = edits.with_filled_column(case_of(BOTH), "sites", "fixed_cost", "$50K")
     case = Upload("x", {"d.csv": b"km,A,B,C\nS,1,2,3\nT,4,5,6\n"}, adds=True).read(edited).case()

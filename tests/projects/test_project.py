@@ -44,6 +44,7 @@ def test_a_refused_change_changes_nothing():
         lambda: project.rename_scenario("Base", "Other"),
         lambda: project.rename_scenario("Base", "  "),
         lambda: project.change("Gone", {"max_sites": 1}),
+        lambda: project.force("Gone", {"W": "closed"}),
     ):
         with pytest.raises(InputError):
             refused()
