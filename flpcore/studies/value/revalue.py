@@ -26,19 +26,20 @@ _REMEDY = "Optimise again."
 
 def revalue(case: Case, plan: Plan) -> Plan:
     network = network_of(case)
-    schedule, flows = carried_over(case, network, plan)
+    schedule = schedule_of(case, network, plan)
+    flows = carried_flows(case, network, plan, schedule)
     funding = best_funding(operations_of(network, schedule, flows), network.terms, _FINANCING_SECONDS)
     if funding is None:
         raise ImpossibleError([Problem("The plan's cash falls below the least cash (min_cash).", _REMEDY)])
     return evaluate(case, network, Decisions(schedule, flows, funding))
 
 
-def carried_over(case: Case, network: Network, plan: Plan) -> tuple[Ints, Floats]:
+def carried_flows(case: Case, network: Network, plan: Plan, schedule: Ints) -> Floats:
     """Each site keeps its share of each customer's demand. Raises `ImpossibleError` if that no longer fits."""
-    schedule, flows = schedule_of(case, network, plan), _flows(case, network, plan)
+    flows = _flows(case, network, plan)
     if problems := [*schedule_clashes(case, network, schedule), *_flow_clashes(case, network, flows)]:
         raise ImpossibleError(problems)
-    return schedule, flows
+    return flows
 
 
 def _flows(case: Case, network: Network, plan: Plan) -> Floats:

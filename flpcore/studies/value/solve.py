@@ -19,12 +19,13 @@ from flpcore.studies.value.impossible import cash_shortfall, schedule_clashes
 from flpcore.studies.value.network import Network
 from flpcore.studies.value.operations import operations_of
 from flpcore.studies.value.outcome import FINEST_GAP, Outcomes, schedule_of, with_approaches
-from flpcore.studies.value.revalue import carried_over
+from flpcore.studies.value.revalue import carried_flows
 from flpcore.studies.value.search.search import Search
 from flpcore.studies.value.search.shared_work import SharedWork
 
 _SHARE_FOR_SEQUENTIAL = 0.2
 _TURN_SECONDS = 0.5
+_SECONDS_UNTIL_SETTLED = 3.0
 
 
 def solve(case: Case, run: Run) -> None:
@@ -40,9 +41,9 @@ def solve(case: Case, run: Run) -> None:
     both = Approaches(
         outcomes, run, SharedWork(network, kept), _conformed(network, start), case.setting("approach")
     )
-    if run.start is not None:
+    if run.start is not None and start is not None:
         with contextlib.suppress(ImpossibleError):
-            both.begin_with(*carried_over(case, network, run.start))
+            both.begin_with(start, carried_flows(case, network, run.start, start))
     both.work()
     if run.plan is None and both.leading.bound == -math.inf:
         raise ImpossibleError([cash_shortfall(case, kept, run.seconds_left / 2)])
@@ -62,6 +63,7 @@ class Approaches:
         self._financier = Financier(terms, outcomes.network.years)
         self._seen: dict[str, tuple[Decisions, Plan]] = {}
         self._published = (-math.inf, math.inf)
+        self._changed_at = time.monotonic()
 
     def begin_with(self, schedule: Ints, flows: Floats) -> None:
         self.leading.candidates.offer(schedule, flows)
@@ -83,6 +85,7 @@ class Approaches:
                 spent_on_sequential += time.monotonic() - turn_started
             elif leading:
                 leading = self._take_turn(leading)
+        self.leading.candidates.finish_financing()
         self._publish(last=True)
 
     @property
@@ -103,6 +106,8 @@ class Approaches:
         """The steps that are left, if any."""
         until = time.monotonic() + _TURN_SECONDS
         for _ in steps:
+            if time.monotonic() > self._changed_at + _SECONDS_UNTIL_SETTLED:
+                self.leading.candidates.finish_financing()
             self._publish()
             if time.monotonic() > until:
                 return steps
@@ -141,7 +146,7 @@ class Approaches:
                     self.leading.candidates.offer(financed.schedule, financed.flows, financed.funding)
             else:
                 return changed
-            changed = True
+            changed, self._changed_at = True, time.monotonic()
 
     def _unseen(self, approach: str, search: Search) -> Decisions | None:
         best = search.candidates.best

@@ -69,8 +69,10 @@ class Financier:
         self._for_bounds = relaxation = FinancingRelaxation(terms, years, 0.0)
         self._plan_tree, self._bound_tree = Tree(self._for_plans.solve), Tree(relaxation.solve)
 
-    def finance(self, operations: Operations, seconds: float, cutoff: float = -math.inf) -> Financed | None:
-        """The best funding, unless time runs out or it is not above `cutoff`: then a good one, if any."""
+    def finance(
+        self, operations: Operations, seconds: float, cutoff: float = -math.inf, gap: float = _EXACT
+    ) -> Financed | None:
+        """The best funding to within `gap`. If time runs out or it is not above `cutoff`, a good one, if any."""
         deadline, relaxation, tree = time.monotonic() + seconds, self._for_plans, self._plan_tree
         best, weights = self._by_policy(operations), None
         nothing = np.zeros(self._years + 1)
@@ -78,7 +80,7 @@ class Financier:
         tree.restart(relaxation.roots())
         while time.monotonic() < deadline:
             reached = max(cutoff, best.apv if best else -math.inf)
-            enough = reached + max(_EXACT * abs(reached), NOISE) if reached > -math.inf else reached
+            enough = reached + max(gap * abs(reached), NOISE) if reached > -math.inf else reached
             if tree.open_bound <= enough:
                 break
             node, outcome = tree.pop()
@@ -95,7 +97,7 @@ class Financier:
                 )
                 if found and (not best or found.apv > best.apv):
                     best = found
-            branches += relaxation.loss_branches(node, outcome.values, _EXACT * abs(node.bound))
+            branches += relaxation.loss_branches(node, outcome.values, gap * abs(node.bound))
             if branches:
                 tree.split(node, branches, enough)
         return best and replace(best, weights=None if weights is None else relaxation.tamed(weights))

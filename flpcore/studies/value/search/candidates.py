@@ -20,7 +20,7 @@ from flpcore.studies.value.search.service import Service
 from flpcore.studies.value.search.shared_work import SharedWork
 
 # Sites in a group, and close calls for each site and year.
-_SWEEPS = ((2, 5), (4, 5), (6, 6), (9, 7), (12, 8))
+_SWEEPS = ((3, 3), (3, 4), (4, 5), (6, 6), (9, 7), (12, 8))
 _LANES_OF_A_SMALL_MODEL, _LANES_OF_A_SOLVABLE_MODEL = 700, 10_000
 _FINANCING_SECONDS = 2.0
 _FIRST_PROBE_GAP = 5e-4
@@ -59,6 +59,7 @@ class Candidates:
         self.known: dict[bytes, Candidate] = {}
         self.best: Decisions | None = None
         self.apv = -math.inf
+        self._financed_exactly: Decisions | None = None
 
     @property
     def cutoff(self) -> float:
@@ -72,7 +73,7 @@ class Candidates:
         financed = (
             self.financier.valued(operations, funding)
             if funding
-            else self.financier.finance(operations, self._financing_seconds, self.apv)
+            else self.financier.finance(operations, self._financing_seconds, self.apv, self._financing_gap)
         )
         if financed is None:
             return -math.inf
@@ -80,6 +81,14 @@ class Candidates:
             self.best, self.apv = Decisions(schedule, flows, financed.funding), financed.apv
             self.weights = self.weights if financed.weights is None else financed.weights
         return financed.apv
+
+    def finish_financing(self) -> None:
+        """While plans still come and go they are financed nearly at their best. The one that stays gets the rest."""
+        if (best := self.best) and best is not self._financed_exactly:
+            operations = operations_of(self._network, best.schedule, best.flows)
+            if financed := self.financier.finance(operations, _FINANCING_SECONDS, self.apv):
+                self.offer(best.schedule, best.flows, financed.funding)
+            self._financed_exactly = self.best
 
     def visit(self, schedule: Ints) -> Candidate | None:
         """A new candidate, with cuts that are tight at it. None if time runs out."""
@@ -172,6 +181,10 @@ class Candidates:
         """A solve that is cut short starts again from nothing, so each gets longer."""
         candidate.long_solves += 1
         return min(2.0 * 2 ** min(candidate.long_solves, 20), self._run.seconds_left)
+
+    @property
+    def _financing_gap(self) -> float:
+        return min(self._run.gap, 0.002) / 10
 
     @property
     def _financing_seconds(self) -> float:

@@ -6,7 +6,6 @@ others, and hands over those that it cannot rule out.
 
 import itertools
 import math
-import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -21,8 +20,7 @@ from flpcore.studies.value.search.master import Master
 from flpcore.studies.value.search.neighbours import Neighbours
 from flpcore.studies.value.search.pricing import FIRST_STEPS, LATER_STEPS, rounded
 from flpcore.studies.value.search.shared_work import SharedWork
-
-_SHARE_FOR_CUTS = 0.3
+from flpcore.studies.value.search.time_shares import TimeShares
 
 
 class Search:
@@ -33,9 +31,9 @@ class Search:
             shared.slots, shared.pool, self.candidates.financier.policies, shared.random
         )
         self._master = Master(shared.slots, shared.pool, terms)
-        self._shares = {"explore": 0.6, "polish": 0.3, "prove": 0.1}
-        self._spent = dict.fromkeys([*self._shares, "pricing cuts", "transport cuts"], 0.0)
+        self._time = TimeShares(run, shared.slots.is_large)
         self._taken_out: list[Candidate] = []
+        self._promising: Candidate | None = None
         self._node_prices = self.candidates.weights, shared.slots.idle[:, :, -1] / (1 - terms.tax_rate)
 
     @property
@@ -55,31 +53,27 @@ class Search:
         }
         while self._run.seconds_left:
             unproven = self._master.tree.open_bound > self.candidates.cutoff
-            promising = self._most_promising()
+            self._promising = promising = self._most_promising()
             due = ["explore", "prove"] * unproven + ["polish"] * bool(promising)
-            self._shares["polish"] = self._share_for_polishing(promising)
             if not due:
                 return
-            name = min(due, key=lambda name: self._spent[name] / self._shares[name])
-            started = time.monotonic()
-            next(activities[name])
-            self._spent[name] += time.monotonic() - started
-            if self._spent["explore"] > 0.25 * self._run.seconds_left:
-                self._shares["explore"] = min(self._shares["explore"], 0.35)
-                self._shares["prove"] = 0.6
+            name = self._time.next_of(due, self._within_reach(promising))
+            with self._time.spending(name):
+                next(activities[name])
             yield
 
-    def _share_for_polishing(self, promising: Candidate | None) -> float:
-        """It grows with what a better plan could still add: from 0.3 at 0.3% to 1.2 at 1.2%."""
+    def _within_reach(self, promising: Candidate | None) -> float:
         if promising is None or not promising.bound:
-            return 0.3
-        return min(max(100 * (promising.promise - self.candidates.apv) / abs(promising.bound), 0.3), 1.2)
+            return 0.0
+        return (promising.promise - self.candidates.apv) / abs(promising.bound)
 
     def _begin(self) -> Iterator[None]:
         shared, slots = self._shared, self._shared.slots
         network = slots.network
         fewest = np.where(slots.possible[:, -1], network.years, slots.possible.argmax(axis=1))
-        if self._start is not None:
+        if self._start is not None and self.candidates.best:
+            self._visit(self._start)
+        elif self._start is not None:
             yield from self._try_at_once(self._start)
         self.candidates.offer(fewest, np.zeros(network.gain.shape))
         yield
@@ -101,10 +95,7 @@ class Search:
             best = max(known.values(), key=lambda candidate: candidate.bound, default=None)
             here = best
             if best is not None and best is stuck_at:
-                self._shares |= {
-                    "explore": max(0.06, min(0.35, 0.9 * self._shares["explore"])),
-                    "prove": 0.6,
-                }
+                self._time.dead_ends += 1
                 here = self._visit(self._neighbours.shaken(best.schedule, int(random.integers(2, 4))))
             stuck_at = best
             yield
@@ -120,14 +111,13 @@ class Search:
 
     def _dive(self) -> Iterator[None]:
         """Exploring by prices alone: those of the most promising financing that proving has met."""
-        self._shares |= {"explore": 0.35, "prove": 0.6}
         while True:
             self._visit(self._shared.pricing.dive(*self._node_prices, 0.12 * self._run.seconds_left))
             yield
 
     def _polish(self) -> Iterator[None]:
         for turn in itertools.count():
-            candidate = self._most_promising()
+            candidate = self._promising
             highest = max(self._taken_out, key=lambda taken: taken.bound, default=None)
             if (
                 turn % 2
@@ -184,18 +174,17 @@ class Search:
                 return False
             self._visit(schedule)
             return True
-        pricing, transport = self._spent["pricing cuts"], self._spent["transport cuts"]
-        if pricing + transport > _SHARE_FOR_CUTS * self._spent["prove"]:
+        if not self._time.allows_cuts:
             return False
-        started, seconds = time.monotonic(), 0.05 * self._run.seconds_left
-        if pricing < transport or shared.slots.is_large:
-            weights, opening_worth, possible = self._master.prices(node, duals)
-            self._node_prices = weights, opening_worth
-            shared.pricing.run(weights, opening_worth, possible, LATER_STEPS, seconds)
-            self._spent["pricing cuts"] += time.monotonic() - started
+        spent, seconds = self._time.spent, 0.05 * self._run.seconds_left
+        if spent["pricing cuts"] < spent["transport cuts"] or shared.slots.is_large:
+            with self._time.spending("pricing cuts"):
+                weights, opening_worth, possible = self._master.prices(node, duals)
+                self._node_prices = weights, opening_worth
+                shared.pricing.run(weights, opening_worth, possible, LATER_STEPS, seconds)
         else:
-            shared.ship(self._master.openings(values), self.candidates.weights, seconds)
-            self._spent["transport cuts"] += time.monotonic() - started
+            with self._time.spending("transport cuts"):
+                shared.ship(self._master.openings(values), self.candidates.weights, seconds)
         return True
 
     def _visit(self, schedule: Ints) -> Candidate | None:

@@ -20,6 +20,7 @@ _QUICK = {
     "mip_max_nodes": 30,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 5,
 }
 
 
