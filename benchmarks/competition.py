@@ -1,76 +1,50 @@
-"""The competition study against its targets: `python -m benchmarks.competition`."""
+"""The competition study's speed: `python -m benchmarks.competition --help`."""
 
-import argparse
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Annotated
+
+import typer
 
 import flpcore
+from benchmarks import harness
 from benchmarks.generators.competition import generate
-from benchmarks.harness import as_folder, flp_solve, percent, plain_model, print_table, reference
 
-# Size (customers = sites = periods): the time limit, and the gap to be proven within it. A run stops at half that.
-TARGETS = {30: (60, None), 100: (120, 0.02), 150: (300, 0.05)}
-FIRST_PLAN_SECONDS = 5
+# Size (customers = sites = periods): the time limit, and the gap at which a run stops.
+LIMITS = {30: (60, 0.005), 100: (120, 0.01), 150: (300, 0.025)}
 
 
-def measured(name: str, folder: Path, size: int, best_known: float | None, plain: bool) -> dict[str, object]:
-    seconds, target = TARGETS.get(size, (60, None))
-    first = flp_solve(folder, FIRST_PLAN_SECONDS)
-    result = flp_solve(folder, seconds, "--gap", str((target or 0.01) / 2))
-    profit = result.plan["objective"]
-    row: dict[str, object] = {
+def main(
+    cases: Annotated[str, typer.Option(help="Reference cases; empty for none.")] = "30,100,150",
+    plain: harness.Plain = 0,
+    generated: Annotated[int, typer.Option(help="So many seeded cases, of size 100 and 150 in turn.")] = 0,
+) -> None:
+    harness.print_table(_row(*one, also) for one, also in harness.every(plain, _folders(cases, generated)))
+
+
+def _folders(cases: str, generated: int) -> Iterator[tuple[str, Path, int, float | None]]:
+    for name in harness.names(cases):
+        folder, known = harness.reference(f"benchmarks/competition-{name}")
+        yield folder.name, folder, int(name), known["best"]
+    for seed in range(generated):
+        size = (100, 150)[seed % 2]
+        with harness.as_folder(generate(seed, size, size, size)) as folder:
+            yield f"seed {seed}, {size}", folder, size, None
+
+
+def _row(name: str, folder: Path, size: int, best: float | None, plain: bool) -> dict[str, str]:
+    """Without a best known value, profits are shares of the fast method's."""
+    seconds, gap = LIMITS[size]
+    run, case = harness.flp_solve(folder, seconds, "--gap", str(gap)), flpcore.read_case(folder)
+    best = best or run.plan["objective"]
+    return {
         "Case": name,
-        f"Profit with a {FIRST_PLAN_SECONDS} s limit": _amount(first.plan["objective"]),
-        "Seconds": f"{result.seconds:.0f}",
-        "Profit": _amount(profit),
-        "Of best known": percent(profit / best_known if profit and best_known else None),
-        "Proven gap": percent(result.plan["gap"]),
-        "Target gap": percent(target),
-        "Peak MB": f"{result.megabytes:,.0f}",
+        "Profit, of best known": harness.percent(run.plan["objective"] / best),
+        "Gap": harness.percent(run.plan["gap"]),
+        **harness.effort(run, case),
+        "Plain model": harness.plain_outcome(case, seconds, gap, best) if plain else "",
     }
-    if plain:
-        plan = plain_model(flpcore.read_case(folder), seconds).plan
-        row["Plain profit"] = _amount(plan.objective if plan else None)
-        row["Plain gap"] = percent(plan.gap if plan else None)
-    return row
-
-
-def _amount(value: float | None) -> str:
-    return "none" if value is None else f"{value:,.0f}"
-
-
-def rows(sizes: list[int], generated: int, plain: bool) -> Iterator[dict[str, object]]:
-    for size in sizes:
-        if not generated:
-            folder, known = reference(f"benchmarks/competition-{size}")
-            yield measured(folder.name, folder, size, known["best"], plain)
-        for seed in range(generated):
-            with as_folder(generate(seed, size, size, size)) as folder:
-                yield measured(f"generated-{size}, seed {seed}", folder, size, None, plain)
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--cases", nargs="+", default=list(TARGETS), type=_size, help="Such as competition-30."
-    )
-    parser.add_argument("--plain", action="store_true", help="Also run the plain model, for as long.")
-    parser.add_argument(
-        "--generated",
-        nargs="?",
-        type=int,
-        const=1,
-        default=0,
-        metavar="N",
-        help="N seeded cases of each size.",
-    )
-    options = parser.parse_args()
-    print_table(rows(options.cases, options.generated, options.plain))
-
-
-def _size(name: str) -> int:
-    return int(name.removeprefix("competition-"))
 
 
 if __name__ == "__main__":
-    main()
+    typer.run(main)

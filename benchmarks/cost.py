@@ -9,7 +9,6 @@ import typer
 import flpcore
 from benchmarks import harness
 from benchmarks.generators.cost import generate
-from flpcore.studies.solving import StudyJob
 
 CASES = "100-irregular,100-lifecycle,150-downturn"
 _SHAPES = (
@@ -23,11 +22,11 @@ def main(
     cases: Annotated[str, typer.Option(help="Reference cases; empty for none.")] = CASES,
     seconds: Annotated[float, typer.Option(help="The time limit.")] = 120,
     gap: Annotated[float, typer.Option(help="Stop once proven this close.")] = 0.005,
-    plain: Annotated[bool, typer.Option(help="Also the plain model.")] = False,
+    plain: harness.Plain = 0,
     generated: Annotated[int, typer.Option(help="So many seeded cases of the same sizes.")] = 0,
 ) -> None:
-    folders = _folders([name for name in cases.split(",") if name], generated)
-    harness.print_table(_row(*one, seconds, gap, plain) for one in folders)
+    folders = harness.every(plain, _folders(harness.names(cases), generated))
+    harness.print_table(_row(*one, seconds, gap, also) for one, also in folders)
 
 
 def _folders(names: list[str], generated: int) -> Iterator[tuple[str, Path, float | None]]:
@@ -46,28 +45,13 @@ def _row(
     """Without a best known value, costs are shares of the fast method's."""
     run = harness.flp_solve(folder, seconds, "--gap", str(gap))
     case, best = flpcore.read_case(folder), best or run.plan["objective"]
-    row = {
+    return {
         "Case": name,
         "Cost, of best known": harness.percent(run.plan["objective"] / best),
-        "Proven gap": harness.percent(run.plan["gap"]),
-        "Seconds": f"{run.seconds:.0f}",
-        "First plan, seconds": f"{_first_plan_seconds(case, seconds):.1f}",
-        "MB": f"{run.megabytes:.0f}",
+        "Gap": harness.percent(run.plan["gap"]),
+        **harness.effort(run, case),
+        "Plain model": harness.plain_outcome(case, seconds, gap, best) if plain else "",
     }
-    if plain:
-        found = harness.plain_model(case, seconds, gap).plan
-        row["Plain model's cost"] = harness.percent((found.objective or 0.0) / best if found else None)
-        row["Its gap"] = harness.percent(found.gap if found else None)
-    return row
-
-
-def _first_plan_seconds(case: flpcore.Case, seconds: float) -> float:
-    """From the click on Solve, so with the worker's start."""
-    job = StudyJob(case, seconds, 0.0)
-    while not job.history and not job.wait(0.05):
-        pass
-    job.stop()
-    return job.history[0].seconds if job.history else float("inf")
 
 
 if __name__ == "__main__":

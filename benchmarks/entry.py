@@ -1,60 +1,51 @@
 """The entry study at the paper's size: every scenario, the robust design and the cross table in one command."""
 
-import argparse
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 import flpcore
+from benchmarks import harness
 from benchmarks.generators.entry import generate
-from benchmarks.harness import as_folder, flp_solve, percent, plain_model, print_table, reference
-from flpcore.solver.run import DEFAULT_GAP
-from flpcore.studies.solving import StudyJob
+from benchmarks.harness import percent
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", nargs="*", default=["entry-100"], help="reference cases; may be none")
-    parser.add_argument("--generated", type=int, default=0, metavar="N", help="also N seeded cases")
-    parser.add_argument("--customers", type=int, default=100, help="home customers of a generated case")
-    parser.add_argument("--plain", action="store_true", help="also the plain model, in the same time")
-    parser.add_argument("--time-limit", type=float, default=230.0)
-    print_table(_rows(parser.parse_args()))
+def main(
+    cases: Annotated[str, typer.Option(help="Reference cases; empty for none.")] = "100",
+    seconds: Annotated[float, typer.Option(help="The time limit.")] = 120,
+    plain: harness.Plain = 0,
+    generated: Annotated[int, typer.Option(help="So many seeded cases of the same size.")] = 0,
+) -> None:
+    folders = harness.every(plain, _folders(cases, generated))
+    harness.print_table(row for one, also in folders for row in _rows(*one, seconds, also))
 
 
-def _rows(options: argparse.Namespace) -> Iterator[dict[str, object]]:
-    for name in options.cases:
-        yield from _measure(name, *reference(f"benchmarks/{name}"), options)
-    for seed in range(options.generated):
-        with as_folder(generate(seed, customers=options.customers)) as folder:
-            yield from _measure(f"generated {seed}", folder, {}, options)
+def _folders(cases: str, generated: int) -> Iterator[tuple[str, Path, dict[str, Any]]]:
+    for name in harness.names(cases):
+        yield f"entry-{name}", *harness.reference(f"benchmarks/entry-{name}")
+    for seed in range(generated):
+        with harness.as_folder(generate(seed, customers=100)) as folder:
+            yield f"seed {seed}", folder, {}
 
 
-def _measure(
-    name: str, folder: Path, known: dict[str, Any], options: argparse.Namespace
-) -> Iterator[dict[str, object]]:
-    run = flp_solve(folder, options.time_limit)
-    costs = {
-        "Seconds": f"{run.seconds:.0f}",
-        "First plan, s": _first_plan(folder),
-        "MB": f"{run.megabytes:.0f}",
-    }
-    yield {"Case": name, "Method": "default", **costs, **_figures(run.plan, known)}
-    if options.plain:
-        job = plain_model(flpcore.read_case(folder), options.time_limit)
-        plan = json.loads(job.plan.to_json()) if job.plan else {}
-        costs = dict.fromkeys(costs, "") | {"Seconds": f"{job.seconds:.0f}"}
-        yield {"Case": name, "Method": "plain", **costs, **_figures(plan, known)}
-
-
-def _first_plan(folder: Path) -> str:
-    """From the start of the worker."""
-    job = StudyJob(flpcore.read_case(folder), 60, DEFAULT_GAP)
-    while not job.history and not job.wait(0.1):
-        pass
-    job.stop()
-    return f"{job.history[0].seconds:.1f}" if job.history else "none"
+def _rows(
+    name: str, folder: Path, known: dict[str, Any], seconds: float, plain: bool
+) -> Iterator[dict[str, str]]:
+    run, case = harness.flp_solve(folder, seconds), flpcore.read_case(folder)
+    effort = harness.effort(run, case)
+    yield {"Case": name, **_figures(run.plan, known), **effort}
+    if plain:
+        job = harness.plain_model(case, seconds)
+        figures = _figures(json.loads(job.plan.to_json()) if job.plan else {}, known)
+        yield {
+            "Case": f"{name}, plain model",
+            **figures,
+            **dict.fromkeys(effort, ""),
+            "Seconds": f"{job.seconds:.1f}",
+        }
 
 
 def _figures(plan: dict[str, Any], known: dict[str, Any]) -> dict[str, str]:
@@ -77,4 +68,4 @@ def _figures(plan: dict[str, Any], known: dict[str, Any]) -> dict[str, str]:
 
 
 if __name__ == "__main__":
-    main()
+    typer.run(main)

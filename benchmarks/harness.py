@@ -11,17 +11,21 @@ from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, TypeVar
 
 import psutil
+import typer
 
 from flpcore.case.build import input_tables
 from flpcore.case.case import Case
 from flpcore.plan import Plan
 from flpcore.solver.job import Job
-from flpcore.solver.run import DEFAULT_GAP, Run
+from flpcore.solver.run import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Run
+from flpcore.studies.solving import StudyJob
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+Plain = Annotated[int, typer.Option(metavar="N", help="Also the plain model, on every Nth case.")]
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,15 @@ class Measured:
     plan: dict[str, Any]
     seconds: float
     megabytes: float
+
+
+def names(listed: str) -> list[str]:
+    return [name for name in listed.split(",") if name]
+
+
+def every(step: int, cases: Iterable[Item]) -> Iterator[tuple[Item, bool]]:
+    """Each case, and whether it is one of every `step`, from the first on."""
+    return ((case, step > 0 and not place % step) for place, case in enumerate(cases))
 
 
 def reference(relative: str) -> tuple[Path, dict[str, Any]]:
@@ -76,6 +89,24 @@ def plain_model(case: Case, time_limit: float, gap: float = DEFAULT_GAP) -> Job:
     return job
 
 
+def plain_outcome(case: Case, time_limit: float, gap: float, best: float) -> str:
+    """The plain model's plan as a share of `best`, its gap and its time."""
+    job = plain_model(case, time_limit, gap)
+    if job.plan is None or not job.plan.objective:
+        return f"{'only the empty plan' if job.plan else 'no plan'} in {job.seconds:.0f} s"
+    return f"{percent(job.plan.objective / best)}, gap {percent(job.plan.gap)}, {job.seconds:.0f} s"
+
+
+def effort(run: Measured, case: Case) -> dict[str, str]:
+    """The first plan is timed in a further solve, from the start of its worker."""
+    job = StudyJob(case, DEFAULT_TIME_LIMIT, DEFAULT_GAP)
+    while not any(step.objective for step in job.history) and not job.wait(0.05):
+        pass
+    job.stop()
+    first = next((f"{step.seconds:.1f}" for step in job.history if step.objective), "none")
+    return {"Seconds": f"{run.seconds:.1f}", "First plan, s": first, "MB": f"{run.megabytes:.0f}"}
+
+
 def percent(fraction: float | None) -> str:
     return "none" if fraction is None else f"{fraction:.2%}"
 
@@ -86,6 +117,7 @@ def print_table(rows: Iterable[Mapping[str, object]]) -> None:
         if not index:
             print("| " + " | ".join(row) + " |", "|" + "---|" * len(row), sep="\n")
         print("| " + " | ".join(map(str, row.values())) + " |", flush=True)
+    print()
 
 
 def _solve_plainly(case: Case, run: Run) -> Plan | None:

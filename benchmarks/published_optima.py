@@ -31,21 +31,20 @@ def main(
     sets: Annotated[str, typer.Option(help="Which sets; empty for none.")] = "small,large,holmberg",
     cases: Annotated[str, typer.Option(help="Only these, such as cap41,capa-8000,p30.")] = "",
     seconds: Annotated[float, typer.Option(help="The time limit of each.")] = 120,
-    plain: Annotated[bool, typer.Option(help="Also the plain model.")] = False,
+    plain: harness.Plain = 0,
     generated: Annotated[int, typer.Option(help="So many seeded cases of 1,000 × 100.")] = 0,
     jobs: Annotated[int, typer.Option(help="Cases solved side by side; each uses one core.")] = 1,
 ) -> None:
     """Each case is one whole command, to a gap of 0 and without the comparisons."""
-    instances = [one for name in sets.split(",") if name for one in _instances(name)]
+    instances = [one for name in harness.names(sets) for one in _instances(name)]
     instances = [one for one in instances if not cases or one.name in cases.split(",")]
     instances += [
         Instance("generated", f"seed {seed}", partial(warehouses, seed), None) for seed in range(generated)
     ]
     results: list[dict] = []
     with ThreadPoolExecutor(jobs) as pool:
-        measured = pool.map(partial(_measure, seconds=seconds, plain=plain), instances)
+        measured = pool.map(lambda one: _measure(*one, seconds), harness.every(plain, instances))
         harness.print_table(_shown(result, results) for result in measured)
-    print()
     harness.print_table(
         _totals(str(group), rows) for group, rows in pd.DataFrame(results).groupby("group", sort=False)
     )
@@ -69,19 +68,13 @@ def _instances(group: str) -> Iterator[Instance]:
         sys.exit(f"There is no set '{group}'. Choose from small, large and holmberg.")
 
 
-def _measure(instance: Instance, seconds: float, plain: bool) -> dict:
+def _measure(instance: Instance, plain: bool, seconds: float) -> dict:
     case = instance.case()
     with harness.as_folder(case) as folder:
         run = harness.flp_solve(folder, seconds, "--gap", "0", "--set", "comparisons=off")
     cost = run.plan["objective"] or float("inf")
     optimum = instance.optimum or cost
-    more = {}
-    if plain:
-        job = harness.plain_model(case, seconds, 0.0)
-        more = {
-            "Plain model's gap": harness.percent(job.plan.gap if job.plan else None),
-            "Its seconds": f"{job.seconds:.1f}",
-        }
+    more = {"Plain model": harness.plain_outcome(case, seconds, 0.0, optimum) if plain else ""}
     figures = {"cost": cost, "excess": cost / optimum - 1, "gap": run.plan["gap"], "seconds": run.seconds}
     return vars(instance) | figures | {"proven": run.plan["status"] == "optimal", "more": more}
 

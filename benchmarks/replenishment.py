@@ -1,48 +1,36 @@
-"""The replenishment study at the paper's 170 branches and beyond: `python -m benchmarks.replenishment`."""
+"""The replenishment study at the paper's 170 branches and beyond: `python -m benchmarks.replenishment --help`."""
 
-import argparse
-from collections.abc import Iterator
+from typing import Annotated
 
+import typer
+
+from benchmarks import harness
 from benchmarks.generators.replenishment import generate
-from benchmarks.harness import as_folder, flp_solve, percent, plain_model, print_table
+from flpcore.solver.run import DEFAULT_GAP, DEFAULT_TIME_LIMIT
 
 # Branches, centres, and the candidates' capacity over all demand.
-CASES = {"170": (170, 20, None), "170-capacitated": (170, 20, 3.0), "1000": (1000, 50, None)}
-TIME_LIMIT = 60
+SHAPES = {"170 × 20": (170, 20, None), "170 × 20, capacities": (170, 20, 3.0), "1,000 × 50": (1000, 50, None)}
 
 
-def rows(names: list[str], seeds: int, plain: bool) -> Iterator[dict[str, object]]:
-    for name in names:
-        for seed in range(seeds):
-            case = generate(seed, *CASES[name])
-            with as_folder(case) as folder:
-                result = flp_solve(folder, TIME_LIMIT)
-            row: dict[str, object] = {
-                "Case": f"generated-{name}, seed {seed}",
-                "Seconds": f"{result.seconds:.1f}",
-                "Total cost": f"{result.plan['objective']:,.0f}",
-                "Proven gap": percent(result.plan["gap"]),
-                "Peak MB": f"{result.megabytes:,.0f}",
-            }
-            if plain:
-                job = plain_model(case, TIME_LIMIT)
-                row |= {
-                    "Plain seconds": f"{job.seconds:.1f}",
-                    "Plain gap": percent(job.plan.gap if job.plan else None),
-                }
-            yield row
+def main(
+    plain: harness.Plain = 0, generated: Annotated[int, typer.Option(help="Seeded cases of each shape.")] = 1
+) -> None:
+    cases = [(name, seed) for name in SHAPES for seed in range(generated)]
+    harness.print_table(_row(*one, also) for one, also in harness.every(plain, cases))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", nargs="+", choices=list(CASES), default=list(CASES))
-    parser.add_argument("--plain", action="store_true", help="Also run the plain model.")
-    parser.add_argument(
-        "--generated", nargs="?", type=int, const=1, default=1, metavar="N", help="Seeds a case."
-    )
-    options = parser.parse_args()
-    print_table(rows(options.cases, options.generated, options.plain))
+def _row(name: str, seed: int, plain: bool) -> dict[str, str]:
+    case = generate(seed, *SHAPES[name])
+    with harness.as_folder(case) as folder:
+        run = harness.flp_solve(folder, DEFAULT_TIME_LIMIT)
+    limits = DEFAULT_TIME_LIMIT, DEFAULT_GAP
+    return {
+        "Case": f"seed {seed}, {name}",
+        "Gap": harness.percent(run.plan["gap"]),
+        **harness.effort(run, case),
+        "Plain model": harness.plain_outcome(case, *limits, run.plan["objective"]) if plain else "",
+    }
 
 
 if __name__ == "__main__":
-    main()
+    typer.run(main)
