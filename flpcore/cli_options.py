@@ -12,7 +12,7 @@ from flpcore.problems import InputError, Problem
 def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Typer has no groups, so it is shown the fields of each parameter that is a dataclass."""
     own = inspect.signature(command).parameters.values()
-    groups = {one.name: one.annotation for one in own if is_dataclass(one.annotation)}
+    groups: dict[str, Any] = {one.name: one.annotation for one in own if is_dataclass(one.annotation)}
     shown = [
         option.replace(kind=option.KEYWORD_ONLY)
         for one in own
