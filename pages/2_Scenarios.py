@@ -2,14 +2,13 @@
 
 import streamlit as st
 
+from flpcore.analysis.axes import LEVERS
 from flpcore.case.schema import TABLES
 from flpcore.ui.frame import page
 from flpcore.ui.futures import show_futures
 from flpcore.ui.needs import need_case
 from flpcore.ui.scenarios import show_all_scenarios, show_forced_sites, show_scenario_bar, show_summary
 from flpcore.ui.settings import settings_by_group, show_settings, show_study_choice
-
-LEVERS = "What if"
 
 with page("Scenarios"):
     case = need_case()

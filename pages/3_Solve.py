@@ -6,15 +6,16 @@ from flpcore.ui.frame import page
 from flpcore.ui.needs import need_case, show_failure, solve_button
 from flpcore.ui.progress import show_progress
 from flpcore.ui.settings import show_study_choice
-from flpcore.ui.solving import case_line, show_limits, show_other_solves, show_outcome, show_readiness
+from flpcore.ui.solving import show_limits, show_other_solves, show_outcome, show_readiness
 from flpcore.ui.state import workspace
 from flpcore.ui.text import escape
+from flpcore.views.common import sizes
 
 with page("Solve"):
     ws, case = workspace(), need_case()
     with st.container(gap="xxsmall"):
         show_study_choice(case)
-        st.caption(escape(f"{ws.scenario} · {case_line(case)}"))
+        st.caption(escape(f"{ws.scenario} · {sizes(case)}"))
 
     solve = ws.project.solve_of(case)
     if solve and solve.active:

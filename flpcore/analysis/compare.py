@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -16,10 +17,12 @@ from flpcore.projects.queue import Result
 from flpcore.studies.registry import study
 from flpcore.views.blocks import Chart, Format, Note, ResultView, Section, Table
 from flpcore.views.common import money, money_unit, name_by_id, quantity_unit
+from flpcore.views.maps.scene import last_scene
 from flpcore.views.progress import distance_text
 from flpcore.views.settings import differences
 
 Entries = Mapping[str, Result]
+_MOST_MAPS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +63,11 @@ def compare_view(entries: Entries) -> ResultView:
         *_sentences(entries),
         measure.proof((result.plan for result in entries.values()), TODAY in entries),
     ]
-    return ResultView(sentences, [], sections)
+    maps = {
+        f"Map of {name}, as it ends": partial(last_scene, result.case, result.plan)
+        for name, result in list(drawn.items())[:_MOST_MAPS]
+    }
+    return ResultView(sentences, [], sections, maps=maps)
 
 
 def _sentences(entries: Entries) -> Iterator[str]:

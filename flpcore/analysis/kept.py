@@ -85,6 +85,13 @@ def solve_scenarios(project: Project, names: list[str]) -> Batch:
     return start(project, "scenarios", Scenarios({name: project.case_of(name) for name in names}, starts))
 
 
+def scenarios_at_work(project: Project) -> list[str]:
+    found = kept(project, "scenarios")
+    if found is None or not found.active:
+        return []
+    return [name for name, outcome in zip(found.analysis.cases, found.outcomes, strict=True) if not outcome]
+
+
 def _keep_run(project: Project, kind: str, tasks: Mapping[str, Task], key: str, outcome: Outcome) -> None:
     _remember(project, kind, tasks[key], outcome)
     if record := _record(project, kind):

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -18,6 +19,7 @@ from flpcore.plan import Plan
 from flpcore.views.blocks import Chart, Note, ResultView, Section, Table
 from flpcore.views.common import money, money_unit, name_by_id
 from flpcore.views.formats import formatted
+from flpcore.views.maps.scene import choice_scene
 from flpcore.views.progress import distance_text
 from flpcore.views.settings import field_label, value_text
 
@@ -70,7 +72,8 @@ def sweep_view(
         lead += _robust_sites(case, solved)
     sections = [Section("Chart", [chart]), Section("How often each site is chosen", _choices(case, solved))]
     proof = measure.proof((point.plan for point in solved if point.plan), keep_sites)
-    return ResultView([*lead, *sentences, proof], [], [*sections[: 1 if keep_sites else 2], runs])
+    maps = {"Map of the sites chosen": partial(choice_scene, case, _counts(case, solved))}
+    return ResultView([*lead, *sentences, proof], [], [*sections[: 1 if keep_sites else 2], runs], maps=maps)
 
 
 def _is_as_given(case: Case, point: Point) -> bool:

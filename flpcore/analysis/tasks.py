@@ -77,7 +77,7 @@ class Outcome:
     @property
     def reason(self) -> str:
         """Why there is no plan, or ''."""
-        errors = [problem.text for problem in self.plan.problems if problem.severity == "error"]
+        errors = [str(problem) for problem in self.plan.problems if problem.severity == "error"]
         return " ".join(errors[:2]) if self.plan.objective is None else ""
 
 

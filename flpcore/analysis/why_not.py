@@ -61,7 +61,9 @@ class WhyNot:
             KeyFigure("Difference", change.text(self.case), "text", measure.DOUBT_NOTE * change.doubtful),
         ]
         sentences = [*self._sentences(outcome.plan, change), compared.sentences[-1]]
-        return ResultView(sentences, figures, [*compared.sections[1:], compared.sections[0]])
+        return ResultView(
+            sentences, figures, [*compared.sections[1:], compared.sections[0]], maps=compared.maps
+        )
 
     def _sentences(self, forced: Plan, change: measure.Difference) -> Iterator[str]:
         effect = f"{'gains' if change.gain > 0 else 'costs'} {money(self.case, abs(change.gain))}"

@@ -197,18 +197,14 @@ class Project:
         latest = self.latest(scenario)
         return self.solve(self.case_of(scenario), latest.plan if latest else None, scenario=scenario)
 
-    def solve(
-        self, case: Case, start: Plan | None = None, keep_sites: bool = False, scenario: str | None = None
-    ) -> Solve:
+    def solve(self, case: Case, start: Plan | None = None, scenario: str | None = None) -> Solve:
         """Queue a solve, or join the one that is at work on this case. Raises `InputError`."""
         raise_errors(study_problems(case))
         time_limit, gap = self.time_limit, self.gap
 
         def start_job() -> StudyJob:
-            return StudyJob(case, time_limit, gap, start=start, keep_sites=keep_sites)
+            return StudyJob(case, time_limit, gap, start=start)
 
-        if keep_sites:
-            return Solve(case, self.owner, start_job, lambda result: None)
         with self._lock:
             solve = self.solve_of(case)
             if solve is None or not solve.active:

@@ -60,9 +60,8 @@ class Report:
     def basis(self) -> Table:
         """The data and the search behind the figures."""
         case, labels = self.case, self.case.period_labels
-        counts = [words.count(len(case.table(f"{noun}s")), noun) for noun in ("customer", "site")]
         span = f" ({labels[0]} to {labels[-1]})" if len(labels) > 1 and labels[0] != "1" else ""
-        facts = {"Data": f"{', '.join(counts)}, {words.count(len(labels), 'period')}{span}"}
+        facts = {"Data": common.sizes(case) + span}
         names, force = np.array(arrays.names(case, "sites")), arrays.texts(case, "sites", "force")
         for decision in ("open", "closed"):
             if (force == decision).any():

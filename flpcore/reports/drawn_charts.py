@@ -6,13 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from flpcore.reports.drawing import WIDTH, Drawing, shortened, text_width
-from flpcore.reports.plotting import OVERLAY, waterfall_bars
+from flpcore.reports.plotting import GRID, OVERLAY, waterfall_bars
 from flpcore.views.blocks import Chart, Format
-from flpcore.views.formats import formatted
-from flpcore.views.palette import GREY, SKY, SLATE, channels, series_colours
+from flpcore.views.formats import cell_texts, formatted
+from flpcore.views.palette import GREY, PALE, SKY, SLATE, channels, series_colours
 
 Scale = Callable[[float], float]
-_GRID, _PALE = "#E3E6EA", "#E8F3FA"
 _LEFT, _TOP, _BOTTOM = 48.0, 24.0, 160.0
 _MOST_IN_LEGEND, _MOST_BARS_WITH_TEXT, _TALLEST = 24, 12, 520
 
@@ -61,7 +60,7 @@ def _frame(chart: Chart, reach: np.ndarray) -> tuple[Drawing, np.ndarray, Scale]
         return _BOTTOM - (_BOTTOM - _TOP) * (value - ticks[0]) / (ticks[-1] - ticks[0])
 
     for tick, text in zip(ticks, _tick_texts(ticks, chart.format), strict=True):
-        drawing.path([(_LEFT, height(tick)), (WIDTH, height(tick))], _GRID if tick else GREY)
+        drawing.path([(_LEFT, height(tick)), (WIDTH, height(tick))], GRID if tick else GREY)
         drawing.label(_LEFT - 5, height(tick), text, "right", colour=SLATE)
     middles = _LEFT + slot * (np.arange(count) + 0.5)
     for middle, label in zip(middles[::every], labels[::every], strict=True):
@@ -153,20 +152,16 @@ def _tornado(chart: Chart, values: np.ndarray, paints: Sequence[str]) -> Drawing
         return left + (right - left) * (value - ticks[0]) / (ticks[-1] - ticks[0])
 
     for tick, text in zip(ticks, _tick_texts(ticks, chart.format), strict=True):
-        drawing.path([(across(tick), 0), (across(tick), bottom)], _GRID if tick else GREY)
+        drawing.path([(across(tick), 0), (across(tick), bottom)], GRID if tick else GREY)
         drawing.label(across(tick), bottom + 8, text, colour=SLATE)
     drawing.label((left + right) / 2, bottom + 22, shortened(chart.y_title, 300), width=WIDTH, colour=SLATE)
-    texts = (
-        chart.data.map(lambda cell: formatted(cell, chart.format))
-        if chart.cell_text is None
-        else chart.cell_text
-    )
+    texts = cell_texts(chart)
     thick = 0.72 * step / len(paints)
     for row, name in enumerate(names):
         drawing.label(0, step * (row + 0.5) + 2, name, "left")
-        drawing.path([(0, step * (row + 1) + 2), (WIDTH, step * (row + 1) + 2)], _GRID)
+        drawing.path([(0, step * (row + 1) + 2), (WIDTH, step * (row + 1) + 2)], GRID)
         for column, value in enumerate(np.nan_to_num(values[row])):
-            top, text = step * (row + 0.14) + 2 + thick * column, texts.fillna("").iloc[row, column]
+            top, text = step * (row + 0.14) + 2 + thick * column, texts.iloc[row, column]
             drawing.box(across(0), top, across(value), top + thick, paints[column])
             x = across(value) + (-3 if value < 0 else 3)
             drawing.label(x, top + thick / 2, shortened(text, 110), "right" if value < 0 else "left")
@@ -182,13 +177,9 @@ def _heatmap(chart: Chart) -> Drawing:
     drawing = Drawing(top + tall * len(values))
     known = values[np.isfinite(values)]
     shares = (values - known.min()) / (np.ptp(known) or 1) if known.size else values
-    texts = (
-        chart.data.map(lambda cell: formatted(cell, chart.format))
-        if chart.cell_text is None
-        else chart.cell_text
-    )
+    texts = cell_texts(chart)
     for (row, column), share in np.ndenumerate(shares):
-        x, y, text = left + wide * column, top + tall * row, str(texts.fillna("").iloc[row, column])
+        x, y, text = left + wide * column, top + tall * row, str(texts.iloc[row, column])
         drawing.box(x + 0.5, y + 0.5, x + wide - 0.5, y + tall - 0.5, _shade(share))
         if tall >= 10 and text_width(text) <= wide * (tall // 10):
             drawing.label(x + wide / 2, y + tall / 2, text, width=wide)
@@ -209,5 +200,5 @@ def _heatmap(chart: Chart) -> Drawing:
 def _shade(share: float) -> str:
     if not math.isfinite(share):
         return "#F4F4F4"
-    mixed = (1 - share) * np.array(channels(_PALE)) + share * np.array(channels(SKY))
+    mixed = (1 - share) * np.array(channels(PALE)) + share * np.array(channels(SKY))
     return f"#{bytes(mixed.round().astype(int).tolist()).hex()}"

@@ -16,10 +16,9 @@ from flpcore.plan import Plan
 from flpcore.reports.document import Report, plan_report
 from flpcore.reports.excel_charts import SheetChart, chart_cells
 from flpcore.reports.sheets import MOST_ROWS, column_width, new_workbook, write_cell, write_input_sheets
-from flpcore.reports.texts import NOTHING
 from flpcore.views.blocks import Chart, Format, Note, ResultView, Section, Table
-from flpcore.views.formats import decimals, holds_numbers
-from flpcore.views.palette import BLUE, SKY, SLATE, WHITE
+from flpcore.views.formats import NOTHING, decimals, holds_numbers
+from flpcore.views.palette import BLUE, PALE, SKY, SLATE, WHITE
 from flpcore.views.settings import assumptions, field_label
 
 _LONGEST_NAME, _HEADINGS_ROW = 31, 2
@@ -193,7 +192,7 @@ class _Workbook:
             return
         last = _HEADINGS_ROW + len(cells)
         if chart.kind == "heatmap":
-            scale = {"type": "2_color_scale", "min_color": "#E8F3FA", "max_color": SKY}
+            scale = {"type": "2_color_scale", "min_color": PALE, "max_color": SKY}
             sheet.conditional_format(_HEADINGS_ROW + 1, 1, last, cells.shape[1], scale)
             return
         placed = SheetChart(chart, sheet.name, _HEADINGS_ROW, _number_format(cells.abs().max(), chart.format))

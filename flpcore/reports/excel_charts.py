@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from flpcore.reports.plotting import OVERLAY, waterfall_bars
+from flpcore.reports.plotting import GRID, OVERLAY, waterfall_bars
 from flpcore.views.blocks import Chart
 from flpcore.views.palette import series_colours
 
@@ -19,7 +19,7 @@ _TYPES = {
     "lines": {"type": "line"},
     "tornado": {"type": "bar"},
 }
-_GRID = {"visible": True, "line": {"color": "#E3E6EA"}}
+_GRID = {"visible": True, "line": {"color": GRID}}
 
 
 def chart_cells(chart: Chart) -> pd.DataFrame:

@@ -4,12 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flpcore.case.case import Case
-from flpcore.plan import Plan
 from flpcore.reports.limits import MOST_CUSTOMERS
-from flpcore.views.blocks import Rivals
-from flpcore.views.maps.outlines import CREDIT, fitted_view, outlines
-from flpcore.views.maps.scene import Scene, plan_scene
+from flpcore.views.blocks import ResultView
+from flpcore.views.maps.outlines import CREDIT, fitted_view, mercator, outlines
+from flpcore.views.maps.scene import Scene
 
 SEA = "#EAF2F8"
 # Fill and border of each kind of outline.
@@ -28,7 +26,7 @@ class Sheet:
         view = fitted_view(*self.scene.markers[["x", "y"]].to_numpy(float).T)
         markers, lines = scene.markers.copy(), scene.lines.copy()
         for rows, x, y in ((markers, "x", "y"), (lines, "x", "y"), (lines, "to_x", "to_y")):
-            rows[x], rows[y] = view.near(rows[x].to_numpy(float)), _height(rows[y].to_numpy(float))
+            rows[x], rows[y] = view.near(rows[x].to_numpy(float)), mercator(rows[y].to_numpy(float))
         return replace(scene, markers=markers, lines=lines)
 
     def rings(self) -> dict[str, list[np.ndarray]]:
@@ -37,7 +35,7 @@ class Sheet:
             return {}
         view = fitted_view(*self.scene.markers[["x", "y"]].to_numpy(float).T)
         return {
-            kind: [np.c_[ring[::2], _height(np.array(ring[1::2]))] for ring in outlines(kind, view)]
+            kind: [np.c_[ring[::2], mercator(np.array(ring[1::2]))] for ring in outlines(kind, view)]
             for kind in OUTLINE_PAINT
         }
 
@@ -48,8 +46,7 @@ class Sheet:
         return places.min(axis=0) - margin, places.max(axis=0) + margin
 
 
-def light_scene(case: Case, plan: Plan, period: int, scenario: str | None, rivals: Rivals | None) -> Scene:
-    scene = plan_scene(case, plan, period, scenario, rivals)
+def light(scene: Scene) -> Scene:
     customers = scene.markers[scene.markers["shape"] == "circle"]
     if len(customers) <= MOST_CUSTOMERS:
         return scene
@@ -61,9 +58,11 @@ def light_scene(case: Case, plan: Plan, period: int, scenario: str | None, rival
     return replace(scene, markers=scene.markers.drop(small), notes=(*scene.notes, note))
 
 
+def scenes_of(view: ResultView) -> dict[str, Scene]:
+    """By title, without those that have nothing to show."""
+    scenes = {title: light(draw()) for title, draw in view.maps.items()}
+    return {title: scene for title, scene in scenes.items() if len(scene.markers)}
+
+
 def caption(scene: Scene) -> str:
     return " ".join(["Size shows capacity or demand.", *scene.notes, *[CREDIT] * scene.geographic])
-
-
-def _height(latitudes: np.ndarray) -> np.ndarray:
-    return np.degrees(np.arcsinh(np.tan(np.radians(np.clip(latitudes, -85, 85)))))

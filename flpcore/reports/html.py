@@ -11,13 +11,14 @@ from plotly.offline import get_plotlyjs
 
 from flpcore.plan import Plan
 from flpcore.reports.document import Block, Report
-from flpcore.reports.flat_map import OUTLINE_PAINT, SEA, Sheet, caption, light_scene
+from flpcore.reports.flat_map import OUTLINE_PAINT, SEA, Sheet, caption, light, scenes_of
 from flpcore.reports.limits import most_frames
-from flpcore.reports.texts import NOTHING, figure_texts, table_texts
-from flpcore.views.blocks import Chart, Note, Section
+from flpcore.reports.texts import figure_texts, table_texts
+from flpcore.views.blocks import Chart, Note, ResultView, Section
 from flpcore.views.figures import chart_figure
+from flpcore.views.formats import NOTHING
 from flpcore.views.maps.plane import scene_figure
-from flpcore.views.maps.scene import plan_scenarios
+from flpcore.views.maps.scene import Scene, plan_scenarios, plan_scene
 from flpcore.views.settings import assumptions
 
 _MOST_ROWS = 1000
@@ -31,7 +32,7 @@ def report_html(report: Report) -> bytes:
             "title": title,
             "sentences": view.sentences,
             "figures": figure_texts(view.key_figures, own_case),
-            "sections": _sections(view.sections, colours),
+            "sections": _maps(view) + _sections(view.sections, colours),
         }
         for title, own_case, view in report.chapters
     ]
@@ -42,7 +43,7 @@ def report_html(report: Report) -> bytes:
         report=report,
         figures=figure_texts(report.view.key_figures, case),
         map=report.plan and _map(report, report.plan),
-        sections=_sections(sections, colours),
+        sections=_maps(report.view) + _sections(sections, colours),
         chapters=chapters,
         assumptions=_sections([Section("Assumptions", [assumptions(case), report.basis()])], colours),
         plotly=get_plotlyjs(),
@@ -65,6 +66,19 @@ def _block(block: Block, colours: Mapping[str, str]) -> dict[str, Any]:
     return table_texts(block, _MOST_ROWS, _MOST_ROWS)
 
 
+def _maps(view: ResultView) -> list[dict[str, Any]]:
+    blocks = [_map_block(title, scene) for title, scene in scenes_of(view).items()]
+    return [{"title": "Maps", "blocks": blocks}] if blocks else []
+
+
+def _map_block(title: str, scene: Scene) -> dict[str, Any]:
+    sheet = Sheet(scene)
+    figure = _backdrop(sheet)
+    figure["data"] += scene_figure(sheet.flat(scene)).to_dict()["data"]
+    content = {"figure": to_json_plotly(figure), "legend": scene.legend()}
+    return {"kind": "chart", "title": title, "note": caption(scene), **content}
+
+
 def _frames(plan: Plan, customers: int) -> tuple[list[str | None], list[int]]:
     """The futures and the periods that the map offers: all, or as many as keep the file light."""
     room = most_frames(customers)
@@ -77,7 +91,7 @@ def _frames(plan: Plan, customers: int) -> tuple[list[str | None], list[int]]:
 def _map(report: Report, plan: Plan) -> dict[str, Any] | None:
     scenarios, periods = _frames(plan, len(report.case.table("customers")))
     scenes = [
-        [light_scene(report.case, plan, period, scenario, report.view.rivals) for period in periods]
+        [light(plan_scene(report.case, plan, period, scenario, report.view.rivals)) for period in periods]
         for scenario in scenarios
     ]
     if scenes[0][-1].markers.empty:

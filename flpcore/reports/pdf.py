@@ -15,11 +15,12 @@ from flpcore.reports.document import Block, Report
 from flpcore.reports.drawing import WIDTH, shortened, text_width
 from flpcore.reports.drawn_charts import drawn_chart
 from flpcore.reports.drawn_map import drawn_map
-from flpcore.reports.flat_map import caption, light_scene
-from flpcore.reports.texts import NOTHING, figure_texts, table_texts
-from flpcore.views.blocks import Chart, Note, Section, Table
+from flpcore.reports.flat_map import caption, light, scenes_of
+from flpcore.reports.texts import figure_texts, table_texts
+from flpcore.views.blocks import Chart, Note, ResultView, Section, Table
 from flpcore.views.common import when
-from flpcore.views.maps.scene import plan_scenarios
+from flpcore.views.formats import NOTHING
+from flpcore.views.maps.scene import last_scene, plan_scenarios
 from flpcore.views.settings import assumptions
 
 _FONT_PACKAGES = ("manimgx_fonts", "manimgx_fonts_cjk")
@@ -27,6 +28,7 @@ _MOST_ROWS, _ROWS_WHEN_CUT, _MOST_WARNINGS = 60, 15, 10
 # In points: a column's padding, and the width from which its text wraps.
 _PADDING, _WIDEST_UNWRAPPED = 9, 90
 _MOST_SLICES, _SMALLEST_SCALE = 4, 0.8
+_SMALL_MAP = 260
 
 
 def report_pdf(report: Report) -> bytes:
@@ -51,16 +53,14 @@ def report_pdf(report: Report) -> bytes:
         "figures": figure_texts(report.view.key_figures, case),
         "sections": [
             *(_map(report, report.plan) if report.plan else ()),
-            *_sections(report.view.sections, colours),
+            *_maps_and_sections(report.view, colours),
         ],
         "chapters": [
             {
                 "title": title,
                 "sentences": list(view.sentences),
                 "figures": figure_texts(view.key_figures, own_case),
-                "blocks": [
-                    block for section in _sections(view.sections, colours) for block in section["blocks"]
-                ],
+                "blocks": [block for part in _maps_and_sections(view, colours) for block in part["blocks"]],
             }
             for title, own_case, view in report.chapters
         ],
@@ -79,13 +79,21 @@ def _fonts() -> typst.Fonts:
 
 def _map(report: Report, plan: Plan) -> Iterator[dict[str, Any]]:
     last, scenarios = int(plan.sites["period"].max()), plan_scenarios(plan)
-    scene = light_scene(report.case, plan, last, next(iter(scenarios), None), report.view.rivals)
+    scene = light(last_scene(report.case, plan, report.view.rivals))
     if scene.markers.empty:
         return
     title = f"Map of the network in {when(plan, last)}" if last > 1 else "Map of the network"
     future = f"Flows are those of the future '{scenarios[0]}'. " if len(scenarios) > 1 else ""
     block = drawn_map(scene, _map_height(report)).data() | {"title": title, "note": future + caption(scene)}
     yield {"title": title, "blocks": [block]}
+
+
+def _maps_and_sections(view: ResultView, colours: Mapping[str, str]) -> list[dict[str, Any]]:
+    blocks = [
+        drawn_map(scene, _SMALL_MAP).data() | {"title": title, "note": caption(scene)}
+        for title, scene in scenes_of(view).items()
+    ]
+    return [{"title": "Maps", "blocks": blocks}] * bool(blocks) + _sections(view.sections, colours)
 
 
 def _map_height(report: Report) -> float:

@@ -5,7 +5,7 @@ import numpy as np
 from flpcore.views.blocks import Chart
 from flpcore.views.palette import BLUE, GREEN, RED, SLATE
 
-OVERLAY = SLATE
+OVERLAY, GRID = SLATE, "#E3E6EA"
 
 
 def waterfall_bars(chart: Chart) -> tuple[np.ndarray, np.ndarray, list[str]]:

@@ -10,8 +10,6 @@ from flpcore.case.case import Case
 from flpcore.views.blocks import Format, KeyFigure, Table
 from flpcore.views.formats import decimals, formatted, holds_numbers
 
-NOTHING = "There is nothing to show here for this plan."
-
 
 def figure_texts(figures: Sequence[KeyFigure], case: Case) -> list[dict[str, str]]:
     currency = case.setting("currency")

@@ -11,7 +11,7 @@ from flpcore.plan import Plan
 from flpcore.ui.text import escape
 from flpcore.views.blocks import Chart, KeyFigure, Note, Table
 from flpcore.views.figures import chart_figure
-from flpcore.views.formats import decimals, formatted, holds_numbers
+from flpcore.views.formats import NOTHING, decimals, formatted, holds_numbers
 from flpcore.views.palette import site_colours
 
 PLOTLY_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
@@ -55,7 +55,7 @@ def show_blocks(blocks: Sequence[Chart | Table | Note], case: Case, plan: Plan |
 
 def show_chart(chart: Chart, key: str, colours: Mapping[str, str] | None = None) -> None:
     if chart.data.empty:
-        st.caption("There is nothing to show here for this plan.")
+        st.caption(NOTHING)
     else:
         st.plotly_chart(chart_figure(chart, colours), key=key, config=PLOTLY_CONFIG, height=400)
 
@@ -64,7 +64,7 @@ def show_table(table: Table) -> None:
     """Numbers stay numbers, so that they sort and copy as such."""
     rows = table.rows.rename(columns=str).reset_index(drop=True)
     if rows.empty:
-        st.caption("There is nothing to show here for this plan.")
+        st.caption(NOTHING)
         return
     columns: dict[str, Any] = {}
     for heading, cells in rows.items():

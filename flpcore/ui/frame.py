@@ -12,13 +12,11 @@ from flpcore.solver.processes import WORKERS
 from flpcore.studies.registry import SOLVE_MODULES, study
 from flpcore.ui.bound import bound
 from flpcore.ui.guard import guard
-from flpcore.ui.links import PAGES, address, go_to, link
+from flpcore.ui.links import PAGES, address, link
 from flpcore.ui.progress import show_activity
 from flpcore.ui.state import workspace
 from flpcore.ui.text import escape, show_problems
 from flpcore.ui.visitor import leave_cookie, require_login
-
-__all__ = ["go_to", "guard", "link", "page"]
 
 _LOGO = str(ASSETS / "logo.svg")
 

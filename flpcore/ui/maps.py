@@ -1,6 +1,6 @@
 """Maps on a page, with their controls and legend."""
 
-from functools import partial
+from functools import lru_cache, partial
 from html import escape as escape_html
 from typing import Any, Literal
 
@@ -19,6 +19,15 @@ from flpcore.views.maps.plane import scene_figure
 from flpcore.views.maps.scene import Scene, case_scene, plan_scenarios, plan_scene
 
 _HEIGHT = 500
+# A map takes longer than the rest of its page, and mostly stays the same from one run of it to the next.
+_remembered = lru_cache(maxsize=32)
+_case_scene, _plan_scene, _deck, _figure, _legend = (
+    _remembered(case_scene),
+    _remembered(plan_scene),
+    _remembered(scene_deck),
+    _remembered(scene_figure),
+    _remembered(Scene.legend),
+)
 _LEGEND_SHAPES = {
     "circle": "border-radius:50%",
     "square": "",
@@ -30,7 +39,7 @@ _LEGEND_SHAPES = {
 def show_case_map(case: Case, key: str = "case_map") -> None:
     """Customers and sites before any solve. Two maps on one page need different keys."""
     with st.container(border=True, key=key, gap="xsmall"):
-        _show_scene(case_scene(case), key)
+        _show_scene(_case_scene(case), key)
 
 
 def show_plan_map(
@@ -55,7 +64,7 @@ def show_plan_map(
                 key=f"{key}.period.{hash(labels)}",
                 label_visibility="collapsed",
             )
-        _show_scene(plan_scene(case, plan, period, scenario, rivals), key, room)
+        _show_scene(_plan_scene(case, plan, period, scenario, rivals), key, room)
 
 
 def _show_scene(scene: Scene, key: str, room: float = 1.0) -> None:
@@ -65,10 +74,10 @@ def _show_scene(scene: Scene, key: str, room: float = 1.0) -> None:
         )
         return
     if scene.geographic:
-        st.pydeck_chart(scene_deck(scene, _tiles(), room), height=_HEIGHT, alt="Map of sites and customers")
+        st.pydeck_chart(_deck(scene, _tiles(), room), height=_HEIGHT, alt="Map of sites and customers")
     else:
-        st.plotly_chart(scene_figure(scene), height=_HEIGHT, key=f"{key}.plane", config=PLOTLY_CONFIG)
-    entries = "".join(map(_legend_entry, scene.legend()))
+        st.plotly_chart(_figure(scene), height=_HEIGHT, key=f"{key}.plane", config=PLOTLY_CONFIG)
+    entries = "".join(map(_legend_entry, _legend(scene)))
     st.html(f'<div style="display:flex;flex-wrap:wrap;gap:4px 18px;font-size:13px">{entries}</div>')
     footer = st.container(horizontal=True, vertical_alignment="center")
     credit = [CREDIT] if scene.geographic and not workspace().tiles else []

@@ -6,10 +6,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from flpcore.analysis.places import server_scheduler
+from flpcore.analysis.kept import scenarios_at_work
 from flpcore.case import arrays
 from flpcore.case.case import Case
-from flpcore.problems import InputError, Problem
 from flpcore.projects.project import LONGEST_NAME, Project, unused_name
 from flpcore.studies.registry import study
 from flpcore.ui.blocks import show_table
@@ -98,6 +97,8 @@ def _state(project: Project, scenario: str) -> str:
         return "Waiting in the queue" if solve.waiting else "Solving"
     if result and result.plan.objective is not None:
         return f"Solved. {study(case.study).measure(case)[0]}: {objective_text(case, result.plan.objective)}"
+    if scenario in scenarios_at_work(project):
+        return "Being solved with the others"
     if result:
         return "No plan can meet it" if result.plan.status == "infeasible" else "No plan found in time"
     if solve and solve.error:
@@ -143,33 +144,11 @@ def show_all_scenarios() -> None:
     headings = ["Scenario", "Differences from the data", "State", "From the best possible"]
     show_table(Table("Scenarios", pd.DataFrame(rows, columns=headings)))
     unsolved = [name for name in project.scenarios if not _has_answer(project, name)]
-    if server_scheduler():
-        show_unsolved(unsolved, "Solve all")
-        return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "Solve all",
-            icon=":material/playlist_play:",
-            disabled=not unsolved,
-            on_click=_solve_all,
-            args=(unsolved,),
-        )
-        if project.active_solves():
-            st.button("Stop all", icon=":material/stop_circle:", on_click=project.stop_solves)
-        elif not unsolved:
-            st.caption("Every scenario is solved.")
+    show_unsolved(unsolved, "Solve all")
+    if not unsolved:
+        st.caption("Every scenario is solved.")
 
 
 def _has_answer(project: Project, scenario: str) -> bool:
     result = project.result_of(project.case_of(scenario))
     return result is not None and result.plan.status != "no_plan"
-
-
-def _solve_all(names: list[str]) -> None:
-    ws = workspace()
-    for name in names:
-        try:
-            ws.project.solve_scenario(name)
-        except InputError as error:
-            first = next(problem for problem in error.problems if problem.severity == "error")
-            ws.notices.append(Problem(f"'{name}' cannot be solved yet.", str(first)))

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from flpcore import words
-from flpcore.case.case import Case
+from flpcore.case.case import Case, has_demand_by_period
 from flpcore.case.demand import scenario_probabilities
 from flpcore.case.schema import STUDY_NAMES, STUDY_SETTINGS, Field
 from flpcore.problems import InputError, Problem
@@ -31,7 +31,7 @@ def show_study_choice(case: Case) -> None:
 
 def settings_by_group(case: Case) -> dict[str, list[str]]:
     """Those of the case's study that have a meaning for its data."""
-    idle = {"study": True, "periods": not case.table("demand").empty}
+    idle = {"study": True, "periods": has_demand_by_period(case)}
     idle["scenario"] = not (scenario_probabilities(case) or case.setting("scenario"))
     groups: dict[str, list[str]] = {}
     for name, field in STUDY_SETTINGS[case.study].items():

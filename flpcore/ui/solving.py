@@ -87,11 +87,6 @@ def show_outcome(result: Result) -> None:
         show_search(result.case, plan, result.history, plan.seconds, "outcome")
 
 
-def case_line(case: Case) -> str:
-    counts = [words.count(len(case.table(f"{noun}s")), noun) for noun in ("customer", "site")]
-    return ", ".join([*counts, words.count(case.periods, "period")])
-
-
 def show_other_solves(case: Case) -> None:
     """Those of other scenarios, and those whose settings were changed after they started."""
     project = workspace().project

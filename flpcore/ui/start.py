@@ -1,5 +1,6 @@
 """The Start page's studies."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -14,7 +15,10 @@ _ACROSS = 3
 
 def show_studies() -> None:
     """A card for the planner's own data, then one for each study."""
-    cards = [partial(_own_data_card), *(partial(_study_card, study) for study in all_studies())]
+    cards: list[Callable[[], None]] = [
+        _own_data_card,
+        *(partial(_study_card, study) for study in all_studies()),
+    ]
     for first in range(0, len(cards), _ACROSS):
         for card, column in zip(cards[first : first + _ACROSS], st.columns(_ACROSS), strict=False):
             with column:

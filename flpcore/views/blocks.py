@@ -3,11 +3,14 @@
 All text here is plain text, users' names included: whoever draws it escapes it.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
+
+if TYPE_CHECKING:
+    from flpcore.views.maps.scene import Scene
 
 Format = Literal["money", "number", "whole", "percent", "text"]
 
@@ -64,7 +67,7 @@ class Section:
     blocks: Sequence[Chart | Table | Note]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rivals:
     """For the map. `outlets`: name, x, y (lon, lat if geographic), period (present from).
 
@@ -81,9 +84,11 @@ class ResultView:
 
     If those have a `scenario` column, the map offers the choice. A `role` column in `sites` marks the 'plant'
     rows, whose flows go to sites; all other flows go to customers.
+    `maps`, by title, are for the reports of analyses that have no single plan.
     """
 
     sentences: Sequence[str]
     key_figures: Sequence[KeyFigure]
     sections: Sequence[Section]
     rivals: Rivals | None = None
+    maps: Mapping[str, "Callable[[], Scene]"] = field(default_factory=dict)

@@ -14,6 +14,12 @@ def name_by_id(case: Case, table: str) -> dict[str, str]:
     return dict(zip(arrays.ids(case, table), arrays.names(case, table), strict=True))
 
 
+def sizes(case: Case) -> str:
+    """'60 customers, 8 sites, 5 periods'."""
+    counts = [words.count(len(case.table(f"{noun}s")), noun) for noun in ("customer", "site")]
+    return ", ".join([*counts, words.count(case.periods, "period")])
+
+
 def label_by_period(plan: Plan) -> dict[int, str]:
     return dict(enumerate(plan.period_labels, start=1))
 

@@ -10,8 +10,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from flpcore.views.blocks import Chart, Format
-from flpcore.views.formats import formatted
-from flpcore.views.palette import BLUE, GREEN, INK, RED, SERIES, SKY, series_colours
+from flpcore.views.formats import cell_texts, formatted
+from flpcore.views.palette import BLUE, GREEN, INK, PALE, RED, SERIES, SKY, series_colours
 
 _OVERLAY = "#858B94"
 _MOST_IN_LEGEND, _MOST_BARS_WITH_TEXT = 24, 12
@@ -130,16 +130,14 @@ def _tornado(chart: Chart) -> go.Figure:
 
 
 def _heatmap(chart: Chart) -> go.Heatmap:
-    figures = chart.data.map(lambda cell: formatted(cell, chart.format))
-    texts = figures if chart.cell_text is None else chart.cell_text.fillna("")
     return go.Heatmap(
         x=_labels(chart.data.columns),
         y=_labels(chart.data.index),
         z=chart.data.to_numpy(float, na_value=np.nan).tolist(),
-        text=texts.map(escape).to_numpy().tolist(),
+        text=cell_texts(chart).map(escape).to_numpy().tolist(),
         texttemplate="%{text}",
         hovertemplate="%{y}<br>%{x}: %{text}<extra></extra>",
-        colorscale=["#E8F3FA", SKY],
+        colorscale=[PALE, SKY],
         textfont={"color": INK},
         colorbar={**number_axis(chart.format), "thickness": 12},
         showscale=chart.cell_text is None,

@@ -3,7 +3,9 @@
 import pandas as pd
 
 from flpcore import words
-from flpcore.views.blocks import Format
+from flpcore.views.blocks import Chart, Format
+
+NOTHING = "There is nothing to show here for this plan."
 
 
 def formatted(value: float | str | None, kind: Format, currency: str | None = None) -> str:
@@ -16,6 +18,13 @@ def formatted(value: float | str | None, kind: Format, currency: str | None = No
     if kind == "whole":
         return words.amount(round(value, 0))
     return words.money(value, currency if kind == "money" else None)
+
+
+def cell_texts(chart: Chart) -> pd.DataFrame:
+    """What is written on each cell of a heat map, or bar of a tornado."""
+    if chart.cell_text is None:
+        return chart.data.map(lambda cell: formatted(cell, chart.format))
+    return chart.cell_text.fillna("")
 
 
 def decimals(cells: pd.Series, kind: Format) -> int:

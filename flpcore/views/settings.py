@@ -4,7 +4,7 @@ import pandas as pd
 
 from flpcore import words
 from flpcore.case import arrays
-from flpcore.case.case import Case
+from flpcore.case.case import Case, has_demand_by_period
 from flpcore.case.schema import STUDY_SETTINGS, TABLES, Field
 from flpcore.studies.registry import study
 from flpcore.views.blocks import Table
@@ -56,6 +56,6 @@ def assumptions(case: Case) -> Table:
     rows = [
         (field_label(field, case.setting("currency")), value_text(field, case.setting(name)), field.help)
         for name, field in STUDY_SETTINGS[case.study].items()
-        if name != "periods" or case.table("demand").empty
+        if name != "periods" or not has_demand_by_period(case)
     ]
     return Table("Assumptions", pd.DataFrame(rows, columns=["Setting", "Value", "Meaning"]))

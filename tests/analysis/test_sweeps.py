@@ -1,5 +1,7 @@
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -14,6 +16,7 @@ from flpcore.problems import InputError
 from flpcore.projects.archive import project_bytes, read_project
 from flpcore.projects.project import Project
 from flpcore.projects.queue import Queue
+from flpcore.projects.store import Store
 from flpcore.views.figures import chart_figure
 from tests.analysis.support import block, here, outcomes_of, solved, two_towns, view_of
 
@@ -141,3 +144,23 @@ def test_a_saved_project_resumes_its_sweep_and_reports_only_what_is_current(tmp_
     ]
     reopened.change("Base", {"demand_scale": 1.1})
     assert kept.project_views(reopened) == []
+
+
+def test_deleting_a_project_ends_its_sweep(tmp_path, monkeypatch):
+    full = Queue(0)
+    monkeypatch.setattr(places, "ThreadPoolExecutor", lambda limit: ThreadPoolExecutor(1))
+    monkeypatch.setattr(places, "local", partial(places.local, queue=full))
+    store = Store("secret", tmp_path)
+    project = store.add(Project("Towns", two_towns()))
+    batch = kept.start(project, "sweep", Sweep(project.base, {"max_sites": [1, 2]}))
+    assert not batch.wait(0.3)
+    store.delete(project.id)
+    assert not batch.active
+    assert store.entries() == []
+
+
+def test_a_sweeps_map_tells_how_often_each_site_is_chosen():
+    view = view_of(Sweep(two_towns(), {"demand_scale": [0.1, 1.0]}))
+    (draw,) = view.maps.values()
+    sites = draw().markers.query("shape == 'square'")
+    assert sorted(sites["kind"]) == ["Chosen in every run", "Chosen in some"]

@@ -112,7 +112,7 @@ def test_a_solve_lands_in_the_project_although_the_scenario_has_moved_on():
 def test_a_solve_starts_from_the_scenarios_last_plan(monkeypatch):
     starts = []
 
-    def job(*_, start, keep_sites):
+    def job(*_, start):
         starts.append(start)
         raise OSError("no more processes")
 

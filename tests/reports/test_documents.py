@@ -15,6 +15,7 @@ from flpcore.reports.document import Report, plan_report
 from flpcore.reports.html import report_html
 from flpcore.studies.running import solve_here
 from flpcore.views.blocks import Chart, ResultView, Section, Table
+from flpcore.views.maps.scene import last_scene
 from flpcore.views.result import result_view
 from flpcore.views.settings import assumptions
 from tests.reports.plans import (
@@ -88,6 +89,7 @@ def test_a_comparison_is_a_chapter_or_a_report(suffix):
     for report in (chapter, Report("Comparison", cheap.case, view)):
         text = text_in(suffix, report)
         assert all(squeezed(words) in text for words in [*view.sentences, "=Dear <fuel>", "best possible"])
+        assert (squeezed("Map of =Dear <fuel>") in text) == (suffix != ".xlsx")
 
 
 @each_format
@@ -124,9 +126,9 @@ def test_a_long_table_is_cut_and_says_so(suffix, shown):
 
 def test_a_crowded_map_keeps_its_sites_and_largest_customers(monkeypatch):
     case, plan = sample("cost")
-    whole = flat_map.light_scene(case, plan, 1, None, None).markers
+    whole = flat_map.light(last_scene(case, plan)).markers
     monkeypatch.setattr(flat_map, "MOST_CUSTOMERS", 5)
-    scene = flat_map.light_scene(case, plan, 1, None, None)
+    scene = flat_map.light(last_scene(case, plan))
     sizes = [rows.loc[rows["shape"] == "circle", "size"] for rows in (whole, scene.markers)]
     assert sorted(sizes[1]) == sorted(sizes[0])[-5:]
     assert len(scene.markers) == 5 + len(case.table("sites"))

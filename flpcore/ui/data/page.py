@@ -22,6 +22,7 @@ from flpcore.ui.maps import show_case_map
 from flpcore.ui.projects import open_project_file
 from flpcore.ui.state import workspace
 from flpcore.ui.text import escape, show_problems
+from flpcore.views.common import sizes
 
 _UPLOADS = "data.uploads"
 _MOST_NOTES = 80
@@ -104,10 +105,9 @@ def _show_waiting(upload: Upload, case: Case | None) -> None:
 
 
 def _show_case(case: Case, upload: Upload | None) -> None:
-    counts = [words.count(len(case.table(f"{noun}s")), noun) for noun in ("customer", "site")]
     demand = f"{words.amount(demand_rows(case)['demand'].sum())} {case.setting('unit') or ''}".strip()
     with st.container(horizontal=True, vertical_alignment="center"):
-        summary = f"{', '.join(counts)}, {words.count(case.periods, 'period')}. Total demand: {demand}."
+        summary = f"{sizes(case)}. Total demand: {demand}."
         st.success(escape(summary), icon=":material/check_circle:")
         link("Scenarios", "Next: costs and rules")
     _show_problems(case.problems)

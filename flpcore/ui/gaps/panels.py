@@ -1,9 +1,9 @@
 """The panels that fill a case's gaps. Each opens by itself when the case needs it."""
 
-from flpcore.ui.frame import guard
 from flpcore.ui.gaps.groups import show_grouping
 from flpcore.ui.gaps.places import show_open_places
 from flpcore.ui.gaps.sites import show_proposing
+from flpcore.ui.guard import guard
 from flpcore.ui.state import workspace
 
 

@@ -9,6 +9,7 @@ from flpcore.analysis import kept, measure
 from flpcore.analysis.compare import compare_view
 from flpcore.analysis.schedules import TODAY, Schedule, has_sites_today
 from flpcore.case.case import fingerprint
+from flpcore.problems import Problem
 from flpcore.projects.project import Project, unused_name
 from flpcore.projects.queue import Result
 from flpcore.ui.blocks import show_blocks
@@ -67,8 +68,12 @@ def show_unsolved(names: list[str], label: str = "Solve") -> None:
         show_batch(found.batch, "scenarios")
     elif names:
         if found and found.batch:
-            failed = [outcome for outcome in found.outcomes if outcome and not outcome.is_answer]
-            show_problems([*found.batch.error, *(p for outcome in failed for p in outcome.plan.problems)])
+            failed = [
+                Problem(f"'{name}' was not solved.", outcome.reason)
+                for name, outcome in zip(found.analysis.cases, found.outcomes, strict=True)
+                if name in names and outcome and not outcome.is_answer
+            ]
+            show_problems([*found.batch.error, *failed])
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info(
                 escape(f"Not solved for the current inputs: {words.listing(names)}."), icon=":material/info:"

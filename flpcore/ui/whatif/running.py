@@ -54,22 +54,26 @@ def start_button(label: str, kind: str, make: Callable[[], kept.Analysis], disab
             kept.start(ws.project, kind, make())
 
 
-@st.fragment(run_every=_EVERY_SECONDS)
 def show_batch(batch: Batch, key: str) -> None:
     """Keeps itself up to date, and draws the whole page again when the batch ends."""
+    with st.container(border=True, key=f"batch-{key}"):
+        _follow_batch(batch)
+        # Outside the part that polls, where a busy server can lose a click between two polls.
+        with st.container(horizontal=True, vertical_alignment="center"):
+            limit = words.amount(workspace().project.time_limit)
+            st.caption(
+                f"Each run takes at most {limit} s. The work goes on if you leave this page or refresh it. "
+                "Stop keeps the finished runs."
+            )
+            st.button("Stop", icon=":material/stop_circle:", key=f"stop.{key}", on_click=batch.stop)
+
+
+@st.fragment(run_every=_EVERY_SECONDS)
+def _follow_batch(batch: Batch) -> None:
     if not batch.active:
         st.rerun()
-    with guard(), st.container(border=True, key=f"batch-{key}"):
-        head = st.container(horizontal=True, vertical_alignment="center", gap="medium")
-        done = f"{batch.finished} of {batch.total} runs done" if batch.total > 1 else "Solving"
-        head.progress(batch.finished / batch.total, done + " on the cluster" * bool(server_scheduler()))
-        if head.button("Stop", icon=":material/stop:", key=f"stop.{key}", help="Keeps the finished runs."):
-            batch.stop()
-            st.rerun()
-        limit = words.amount(workspace().project.time_limit)
-        st.caption(
-            f"Each run takes at most {limit} s. The work goes on if you leave this page or refresh it."
-        )
+    done = f"{batch.finished} of {batch.total} runs done" if batch.total > 1 else "Solving"
+    st.progress(batch.finished / batch.total, done + " on the cluster" * bool(server_scheduler()))
 
 
 def follow(kind: str) -> kept.Kept | None:

@@ -1,10 +1,12 @@
 """A scene on the globe, drawn with pydeck. Without tiles it asks no outside host for anything."""
 
+import json
 from base64 import b64encode
 from typing import Any, Literal
 
 import pandas as pd
 import pydeck as pdk
+from pydeck.bindings.json_tools import default_serialize
 from pydeck.types import String
 
 from flpcore.views.maps.outlines import View, fitted_view, outlines
@@ -25,6 +27,17 @@ _TOOLTIP = {
 _BORDER = [128, 134, 142]
 
 
+class _Deck(pdk.Deck):
+    """pydeck's own JSON is indented, which makes it many times larger and slower, and is written at every call."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._json = json.dumps(self, default=default_serialize, separators=(",", ":"))
+
+    def to_json(self) -> str:
+        return self._json
+
+
 def scene_deck(scene: Scene, tiles: Literal["light", "dark"] | None = None, room: float = 1.0) -> pdk.Deck:
     view = fitted_view(scene.markers["x"].to_numpy(), scene.markers["y"].to_numpy(), room)
     markers, lines = _prepared(scene.markers, view), _prepared(scene.lines, view)
@@ -42,7 +55,7 @@ def scene_deck(scene: Scene, tiles: Literal["light", "dark"] | None = None, room
         {"map_provider": "carto", "map_style": tiles} if tiles else {"map_provider": None}
     )
     state = pdk.ViewState(view.longitude, view.latitude, view.zoom)
-    return pdk.Deck(layers, initial_view_state=state, tooltip=_TOOLTIP, **background)
+    return _Deck(layers, initial_view_state=state, tooltip=_TOOLTIP, **background)
 
 
 def _prepared(rows: pd.DataFrame, view: View) -> pd.DataFrame:

@@ -26,11 +26,15 @@ class View:
         return longitudes - 360 * np.round((longitudes - self.longitude) / 360)
 
 
+def mercator(latitudes: np.ndarray) -> np.ndarray:
+    return np.degrees(np.arcsinh(np.tan(np.radians(np.clip(latitudes, -85, 85)))))
+
+
 def fitted_view(longitudes: np.ndarray, latitudes: np.ndarray, room: float = 1.0) -> View:
     """`room` is the share of the usual width that the map has."""
     if np.ptp(longitudes % 360) < np.ptp(longitudes) - 1:
         longitudes = longitudes % 360
-    heights = np.degrees(np.arcsinh(np.tan(np.radians(np.clip(latitudes, -85, 85)))))
+    heights = mercator(latitudes)
     degrees_a_pixel = max(np.ptp(longitudes) / (_WIDTH * room), np.ptp(heights) / _HEIGHT)
     zoom = np.log2(360 / _WORLD / degrees_a_pixel) if degrees_a_pixel else _LONE_PLACE_ZOOM
     middle = np.degrees(np.arctan(np.sinh(np.radians((heights.min() + heights.max()) / 2))))

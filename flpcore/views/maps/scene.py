@@ -1,6 +1,6 @@
 """A case, or one period of a plan, as markers and lines. All text is plain: whoever draws it escapes it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,7 +30,7 @@ _LINE = ["x", "y", "to_x", "to_y", "width", "colour", "title", "detail"]
 _MOST_LINES, _MOST_LABELS, _MOST_OWN_COLUMNS = 3000, 25, 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scene:
     """Sizes and widths are pixels. A marker's `kind` is its entry in the legend; later markers lie on top."""
 
@@ -65,6 +65,25 @@ def case_scene(case: Case) -> Scene:
         label=sites["title"],
     )
     return _scene(case, [customers.assign(colour=BLUE, kind="Customer"), sites], pd.DataFrame(columns=_LINE))
+
+
+def choice_scene(case: Case, shares: pd.Series) -> Scene:
+    """The sites by the share of runs that chose them. `shares` is by site name."""
+    scene = case_scene(case)
+    markers, is_site = scene.markers.copy(), scene.markers["shape"] == "square"
+    share = markers.loc[is_site, "title"].map(shares)
+    how_often = [share == 1, share > 0]
+    markers.loc[is_site, "colour"] = np.select(how_often, [GREEN, ORANGE], WHITE)
+    markers.loc[is_site, "kind"] = np.select(
+        how_often, ["Chosen in every run", "Chosen in some"], "Never chosen"
+    )
+    markers.loc[is_site, "detail"] = [f"Chosen in {words.percent(one, 0)} of the runs" for one in share]
+    return replace(scene, markers=markers)
+
+
+def last_scene(case: Case, plan: Plan, rivals: Rivals | None = None) -> Scene:
+    """The plan's last period, in its first future."""
+    return plan_scene(case, plan, plan.sites["period"].max(), next(iter(plan_scenarios(plan)), None), rivals)
 
 
 def plan_scenarios(plan: Plan) -> list[str]:
