@@ -12,10 +12,10 @@ from flpcore.finance.books import Funding, Operations, keep_books, value_of
 from flpcore.finance.terms import Terms
 from flpcore.problems import AuditError
 from flpcore.solver.branching import Tree
+from flpcore.studies.shared.scaling import power_of_two
 from flpcore.studies.value.financing_model import EDGE_MARGIN
 from flpcore.studies.value.funding.policies import Policies
 from flpcore.studies.value.funding.relaxation import NOISE, FinancingRelaxation
-from flpcore.studies.value.network import power_of_two
 
 _EXACT = 1e-7
 
