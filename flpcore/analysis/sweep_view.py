@@ -132,7 +132,9 @@ def _crossings(case: Case, name: str, points: Sequence[Point]) -> list[str]:
         elif (before == 0) != (after == 0):
             zeros.append(f"The break-even lies {between}.")
         if set(used_sites(left.plan)) != set(used_sites(right.plan)):
-            switches.append(f"{between.capitalize()} the plan {site_changes(case, left.plan, right.plan)}.")
+            switches.append(
+                f"{words.capitalised(between)} the plan {site_changes(case, left.plan, right.plan)}."
+            )
     return [*zeros, *switches[:_MOST_SWITCHES_TOLD]]
 
 

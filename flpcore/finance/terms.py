@@ -42,6 +42,11 @@ class Terms:
     loan_rates: tuple[tuple[float, float], ...]
 
     @property
+    def retained(self) -> float:
+        """The share of a profit that tax and dividends leave."""
+        return (1 - self.payout_ratio) * (1 - self.tax_rate)
+
+    @property
     def bands(self) -> list[Band]:
         """The bands within the debt limit, lowest first."""
         edges = [0.0, *(edge for edge, _ in self.loan_rates), 1.0]

@@ -9,7 +9,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from flpcore.case.arrays import Floats
 from flpcore.case.case import Case
+from flpcore.case.demand import demand_and_price
 from flpcore.case.schema import STUDY_NAMES
 from flpcore.plan import Plan
 from flpcore.problems import Problem
@@ -32,6 +34,8 @@ class Study:
     objective_label: str
     check: Callable[[Case], list[Problem]]
     varying_measure: Callable[[Case], tuple[str, bool]] | None = None
+    # [customer, period] in a scenario: the demand that a plan's flows answer.
+    demand: Callable[[Case, str | None], Floats] = lambda case, scenario: demand_and_price(case, scenario)[0]
 
     @property
     def sample(self) -> Path:

@@ -1,12 +1,11 @@
 """A case taken through its study, in this process."""
 
-import time
 from dataclasses import replace
 
 from flpcore.case.case import Case
 from flpcore.case.limits import model_size_problems
 from flpcore.plan import Plan
-from flpcore.problems import ImpossibleError, Problem, raise_errors
+from flpcore.problems import ImpossibleError, Problem
 from flpcore.solver.run import Run
 from flpcore.studies.registry import study
 from flpcore.studies.shared.readiness import common_problems
@@ -38,11 +37,3 @@ def finished(case: Case, plan: Plan | None, seconds: float, warnings: tuple[Prob
     return replace(
         plan, seconds=seconds, problems=problems, period_labels=plan.period_labels or case.period_labels
     )
-
-
-def solve_here(case: Case, run: Run | None = None) -> Plan:
-    """Solve without a worker process, so with no way to stop inside a long step. Raises `InputError`."""
-    started = time.monotonic()
-    warnings = raise_errors(study_problems(case))
-    plan = run_study(case, run or Run())
-    return finished(case, plan, time.monotonic() - started, warnings)

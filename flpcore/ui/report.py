@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 
 import streamlit as st
 
+from flpcore import words
 from flpcore.analysis.kept import project_views
 from flpcore.case.case import Case
 from flpcore.projects.archive import SUFFIX, project_bytes
@@ -75,7 +76,7 @@ def show_report(result: Result) -> None:
         for suffix, column in zip(suffixes, st.columns(len(_DOCUMENTS)), strict=False):
             name, icon, _, purpose = _KINDS[suffix]
             with column.container(border=True, height="stretch", vertical_alignment="distribute"):
-                st.markdown(f"#### :material/{icon}: {name[0].upper()}{name[1:]}\n{purpose}", anchors=False)
+                st.markdown(f"#### :material/{icon}: {words.capitalised(name)}\n{purpose}", anchors=False)
                 _button(suffix, makers[suffix], ws.name if suffix == SUFFIX else default, "report", lead=True)
     st.caption("The first report of a plan takes several seconds, while its sensitivity is worked out.")
 

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from flpcore.analysis.tasks import Outcome
 from flpcore.case.build import case_from_frames
 from flpcore.solver.run import Run
-from flpcore.studies.running import finished, solve_here
+from flpcore.studies.running import finished
+from tests.solving import solve_here
 
 STUDIES = ("value", "cost", "entry", "replenishment", "competition")
 

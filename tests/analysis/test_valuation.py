@@ -12,8 +12,8 @@ from flpcore.finance.terms import terms_of
 from flpcore.problems import ImpossibleError, InputError
 from flpcore.solver.run import Run
 from flpcore.studies.registry import study
-from flpcore.studies.running import solve_here
 from tests.analysis.support import STUDIES, block, outcomes_of, solved, two_towns
+from tests.solving import solve_here
 
 UNTAXED = terms_of(two_towns("value", tax_rate=0, discount_rate=0))
 TAXED = terms_of(two_towns("value", tax_rate=0.5, discount_rate=0))

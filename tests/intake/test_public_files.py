@@ -5,8 +5,8 @@ from typer.testing import CliRunner
 
 from flpcore import read_case
 from flpcore.cli import commands
-from flpcore.studies.running import solve_here
 from tests.reference import reference_path
+from tests.solving import solve_here
 
 
 def sheet(name):

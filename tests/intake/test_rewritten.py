@@ -16,8 +16,8 @@ from flpcore.case.schema import STUDY_NAMES, TABLES
 from flpcore.reports.excel import plan_workbook
 from flpcore.reports.template import template_workbook
 from flpcore.studies.registry import study
-from flpcore.studies.running import solve_here
 from tests.intake.files import CUSTOMERS, SITES, case_of, ods, patched, read, xls, xlsx, zipped
+from tests.solving import solve_here
 
 HEADERS = {
     "lat": ["Latitude", "Latitud", "Breitengrad", "纬度", "LAT (deg)"],

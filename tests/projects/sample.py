@@ -4,8 +4,8 @@ from functools import cache
 
 from flpcore.case.build import case_from_frames
 from flpcore.projects.project import Project
-from flpcore.studies.running import solve_here
 from tests.browser.cases import two_towns
+from tests.solving import solve_here
 
 solved = cache(solve_here)
 

@@ -17,9 +17,9 @@ from flpcore.projects.archive import FORMAT, project_bytes, read_project
 from flpcore.projects.project import Project
 from flpcore.solver.run import Run
 from flpcore.studies.registry import study
-from flpcore.studies.running import solve_here
 from flpcore.views.result import result_view
 from tests.projects.sample import solved_project
+from tests.solving import solve_here
 
 KEPT = Path(__file__).parent
 

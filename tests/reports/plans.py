@@ -14,7 +14,7 @@ from flpcore.case.schema import STUDY_SETTINGS
 from flpcore.reports.files import document_writer
 from flpcore.solver.run import Run
 from flpcore.studies.registry import study
-from flpcore.studies.running import solve_here
+from tests.solving import solve_here
 
 DOCUMENTS = (".xlsx", ".html", ".pdf")
 ODD_NAMES = [

@@ -13,7 +13,6 @@ from flpcore.projects.queue import Result
 from flpcore.reports import flat_map
 from flpcore.reports.document import Report, plan_report
 from flpcore.reports.html import report_html
-from flpcore.studies.running import solve_here
 from flpcore.views.blocks import Chart, ResultView, Section, Table
 from flpcore.views.maps.scene import last_scene
 from flpcore.views.result import result_view
@@ -28,6 +27,7 @@ from tests.reports.plans import (
     two_towns,
     without_places,
 )
+from tests.solving import solve_here
 
 each_format = pytest.mark.parametrize("suffix", DOCUMENTS)
 

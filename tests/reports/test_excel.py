@@ -10,9 +10,9 @@ from flpcore.case.schema import STUDY_NAMES
 from flpcore.reports import excel
 from flpcore.reports.excel import plan_workbook
 from flpcore.reports.excel_charts import chart_cells
-from flpcore.studies.running import solve_here
 from flpcore.views.blocks import Chart
 from tests.reports.plans import ODD_NAMES, oddly_named, sample, two_towns, workbook
+from tests.solving import solve_here
 
 
 def uploaded(content, folder):

@@ -5,8 +5,8 @@ import pytest
 import flpcore
 from flpcore.case.schema import STUDY_NAMES
 from flpcore.reports.geojson import plan_geojson
-from flpcore.studies.running import solve_here
 from tests.reports.plans import ODD_NAMES, oddly_named, sample, two_towns, without_places
+from tests.solving import solve_here
 
 
 def features(case, plan, kind):

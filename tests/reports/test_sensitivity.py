@@ -1,8 +1,8 @@
 import pytest
 
 from flpcore.reports.sensitivity import LeverJob, lever_section
-from flpcore.studies.running import solve_here
 from tests.reports.plans import two_towns
+from tests.solving import solve_here
 
 
 def test_each_lever_moves_the_cost_by_a_tenth_of_its_part(monkeypatch):

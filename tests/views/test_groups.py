@@ -1,8 +1,8 @@
 from flpcore.case.build import case_from_frames
 from flpcore.intake.gaps.grouping import group_customers
-from flpcore.studies.running import solve_here
 from flpcore.views.groups import group_section
 from flpcore.views.result import result_view
+from tests.solving import solve_here
 
 CASE = case_from_frames(
     {"transport_rate": 2, "comparisons": "off", "max_distance": 16},

@@ -7,11 +7,12 @@ from flpcore.case.build import case_from_frames
 from flpcore.case.variants import variant
 from flpcore.views.maps.deck import scene_deck
 from flpcore.views.maps.outlines import fitted_view, outlines
-from flpcore.views.maps.scene import case_scene, plan_scene
+from flpcore.views.maps.scene import case_scene, last_scene, plan_scene
 from flpcore.views.palette import GREY, site_colours
 from flpcore.views.result import gap_text
 from flpcore.views.settings import differences
 from tests.projects.sample import solved, towns
+from tests.solving import solve_here
 
 
 def test_customers_take_their_sites_colour_and_unserved_ones_are_grey():
@@ -49,3 +50,30 @@ def test_differences_are_in_the_planners_words():
     changed = variant(towns(), {"demand_scale": 0.85, "single_source": True}, {"E": "open"})
     expected = ["One site a customer no → yes", "Demand 100% → 85%", "Forced open: Łódź"]
     assert differences(towns(), changed) == expected
+
+
+@pytest.mark.parametrize(
+    ("settings", "tables"),
+    [
+        ({"study": "entry"}, {"scenarios": {"id": ["Low"], "probability": [1], "demand_factor": [0.5]}}),
+        (
+            {
+                "study": "replenishment",
+                "periods_per_year": 0.5,
+                "order_cost": 1,
+                "holding_cost": 1,
+                "trip_rate": 1,
+            },
+            {},
+        ),
+    ],
+)
+def test_the_map_sets_flows_against_the_demand_that_the_study_planned_for(settings, tables):
+    case = case_from_frames(
+        settings | {"transport_rate": 0.1},
+        customers={"id": ["A"], "x": [1], "y": [0], "demand": [100], "price": [10]},
+        sites={"id": ["S"], "x": [0], "y": [0], "capacity": [500]},
+        **tables,
+    )
+    markers = last_scene(case, solve_here(case)).markers
+    assert markers.loc[markers["shape"] == "circle", "detail"].tolist() == ["From S: 50 units"]

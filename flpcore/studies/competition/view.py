@@ -62,7 +62,7 @@ def _advice(case: Case, plan: Plan) -> Iterator[str]:
 
     for verbs in (("Open", "Close", "Reopen"), ("Expand", "Shrink")):
         if text := "; ".join(clause(verb) for verb in verbs if (changes["verb"] == verb).any()):
-            yield f"{text[0].upper()}{text[1:]}."
+            yield f"{words.capitalised(text)}."
     yield "Dates are when to decide and pay. Each change takes effect a period later."
 
 

@@ -28,7 +28,7 @@ def _decisions(case: Case, plan: Plan) -> Iterator[str]:
     by_period = list(changed.groupby("period"))
     for period, rows in by_period[:_MOST_PERIODS_TOLD]:
         text = _changes(rows)
-        yield f"In {when(plan, period)}, {text}." if case.periods > 1 else f"{text[0].upper()}{text[1:]}."
+        yield f"In {when(plan, period)}, {text}." if case.periods > 1 else f"{words.capitalised(text)}."
     if later := sum(len(rows) for _, rows in by_period[_MOST_PERIODS_TOLD:]):
         yield f"{words.count(later, 'more change follows', 'more changes follow')} later."
     kept = sites.loc[sites["open"] & ~sites["site"].isin(changed["site"]), "name"].unique()

@@ -2,7 +2,7 @@
 
 from flpcore.case.case import Case
 from flpcore.studies.entry.checks import input_problems
-from flpcore.studies.entry.scenarios import weighed_scenarios
+from flpcore.studies.entry.scenarios import BASE, read_scenario, weighed_scenarios
 from flpcore.studies.registry import Study
 
 
@@ -21,4 +21,5 @@ STUDY = Study(
     objective_label="Regret or profit",
     check=input_problems,
     varying_measure=measure,
+    demand=lambda case, scenario: read_scenario(case, scenario or BASE).demand,
 )

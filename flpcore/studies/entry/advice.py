@@ -81,7 +81,7 @@ def _entry(case: Case, plan: Plan, changes: pd.DataFrame) -> str:
     text = "; ".join(texts[way] for way in ways_in(case, plan))
     if text:
         nothing = "; buy no target" if len(case.table("targets")) and not plan.summary["acquisitions"] else ""
-        return f"{text[0].upper()}{text[1:]}{nothing}."
+        return f"{words.capitalised(text)}{nothing}."
     abroad = case.table("sites")["id"][arrays.texts(case, "sites", "market") == "foreign"]
     if plan.flows["from"].isin(abroad).any():
         return "Sell abroad from the sites that we have there: build nothing new, and buy nothing."

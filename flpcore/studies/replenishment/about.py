@@ -2,6 +2,7 @@
 
 from flpcore.studies.registry import Study
 from flpcore.studies.replenishment.checks import input_problems
+from flpcore.studies.replenishment.data import yearly_demand
 
 STUDY = Study(
     name="replenishment",
@@ -9,4 +10,5 @@ STUDY = Study(
     question="Which centre should supply each branch, and when does it pay back?",
     objective_label="Total cost",
     check=input_problems,
+    demand=lambda case, _: yearly_demand(case)[:, None],
 )

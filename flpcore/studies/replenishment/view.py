@@ -32,7 +32,7 @@ def _decision(case: Case, plan: Plan) -> str:
     existing = arrays.texts(case, "sites", "status") == "existing"
     groups = {"open": is_open & ~existing, "keep": is_open & existing, "stop using": ~is_open & existing}
     text = "; ".join(f"{verb} {words.listing(names[sites])}" for verb, sites in groups.items() if sites.any())
-    return f"{text[0].upper()}{text[1:]}." if text else "No centre is needed, since no branch has demand."
+    return f"{words.capitalised(text)}." if text else "No centre is needed, since no branch has demand."
 
 
 def _worth(case: Case, plan: Plan) -> Iterator[str]:

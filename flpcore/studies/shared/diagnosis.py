@@ -30,7 +30,7 @@ def period_name(labels: Sequence[str], period: int) -> str:
 def in_period(labels: Sequence[str], period: int, sentence: str) -> str:
     """'2029: demand of …', or 'Demand of …' where there is one period."""
     text = f"{period_name(labels, period)}: {sentence}" if len(labels) > 1 else sentence
-    return text[0].upper() + text[1:]
+    return words.capitalised(text)
 
 
 def first_periods(problems: list[Problem]) -> list[Problem]:

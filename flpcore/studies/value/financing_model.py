@@ -53,7 +53,6 @@ def fund_investment(model: pyo.ConcreteModel) -> None:
 
 def carry_cash(model: pyo.ConcreteModel, terms: Terms, loans: dict[tuple[int, int], Loan]) -> None:
     """cash = spare_cash + (1 - payout)(1 - tax)(ebit - interest) + depreciation - repayments."""
-    retained = (1 - terms.payout_ratio) * (1 - terms.tax_rate)
     owed = {key: loan.owed(len(model.years)) for key, loan in loans.items()}
 
     @model.Constraint(model.years)
@@ -61,7 +60,7 @@ def carry_cash(model: pyo.ConcreteModel, terms: Terms, loans: dict[tuple[int, in
         earlier = [key for key in loans if key[0] < year]
         interest = sum(loans[key].rate * owed[key][year - 1] * m.borrow[key] for key in earlier)
         repaid = sum((owed[key][year - 1] - owed[key][year]) * m.borrow[key] for key in earlier)
-        earned = retained * (m.ebit[year] - interest) + m.depreciation[year]
+        earned = terms.retained * (m.ebit[year] - interest) + m.depreciation[year]
         return m.cash[year] == m.spare_cash[year] + earned - repaid
 
 

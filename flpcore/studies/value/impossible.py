@@ -31,8 +31,7 @@ def cash_shortfall(case: Case, schedule: Ints | None, seconds: float) -> Problem
     network = network_of(case)
     money, quantity = solver_units(network)
     model, terms = build_operations(network.in_units(money, quantity), schedule), network.terms
-    retained = (1 - terms.payout_ratio) * (1 - terms.tax_rate)
-    cash = np.cumsum([retained * model.ebit[year] + model.depreciation[year] for year in model.years])
+    cash = np.cumsum([terms.retained * model.ebit[year] + model.depreciation[year] for year in model.years])
     model.lowest_cash = pyo.Var()
     model.cash = pyo.Constraint(model.years, rule=lambda m, year: m.lowest_cash <= cash[year])
     model.closest = pyo.Objective(expr=model.lowest_cash, sense=pyo.maximize)

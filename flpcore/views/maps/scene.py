@@ -13,6 +13,7 @@ from flpcore.case.demand import demand_and_price
 from flpcore.case.lanes import coordinates, is_geographic
 from flpcore.case.schema import TABLES
 from flpcore.plan import Plan
+from flpcore.studies.registry import study
 from flpcore.views.blocks import Rivals
 from flpcore.views.common import quantity_unit
 from flpcore.views.palette import BLUE, GREEN, GREY, ORANGE, RED, SKY, SLATE, WHITE, site_colours
@@ -99,7 +100,7 @@ def plan_scene(
     flows = flows.groupby(["from", "to"], as_index=False)["quantity"].sum()
     sites = _plan_sites(case, plan, rows, period)
     from_plant = flows["from"].map(sites["shape"]) == "diamond"
-    demand = demand_and_price(case, scenario)[0][:, min(period, case.periods) - 1]
+    demand = study(plan.study).demand(case, scenario)[:, period - 1]
     customers = _served(case, _customer_markers(case, demand), demand, flows[~from_plant], sites)
     lines = [
         _lines(case, flows[~from_plant], sites, customers, widest=4),

@@ -13,7 +13,7 @@ from flpcore.intake.gaps.group_error import displacement, with_distances
 from flpcore.intake.gaps.grouping import group_customers, ungroup_customers
 from flpcore.plan import evaluated_plan
 from flpcore.problems import InputError
-from flpcore.studies.running import solve_here
+from tests.solving import solve_here
 
 SITES = {"id": ["S", "T"], "lat": [46, 53], "lon": [3, 14], "fixed_cost": 10}
 

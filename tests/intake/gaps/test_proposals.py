@@ -7,7 +7,7 @@ from flpcore.case.case import fingerprint
 from flpcore.intake.gaps.proposals import propose_sites
 from flpcore.intake.gaps.towns import towns_called
 from flpcore.problems import InputError
-from flpcore.studies.running import solve_here
+from tests.solving import solve_here
 
 
 def around(centres, spread, each=30, axes=("lat", "lon"), **tables):

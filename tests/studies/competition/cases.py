@@ -9,7 +9,7 @@ import pytest
 
 from flpcore.case.build import case_from_frames
 from flpcore.solver.run import Run
-from flpcore.studies.running import solve_here
+from tests.solving import solve_here
 
 
 def solved(case, **run):

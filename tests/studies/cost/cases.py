@@ -5,7 +5,7 @@ import pandas as pd
 
 from flpcore.case.build import case_from_frames
 from flpcore.solver.run import Run
-from flpcore.studies.running import solve_here
+from tests.solving import solve_here
 
 
 def solved(case, start=None, keep_sites=False, **settings):

@@ -6,7 +6,7 @@ import pandas as pd
 from benchmarks.generators.entry import generate
 from flpcore.case.build import case_from_frames, input_tables
 from flpcore.solver.run import Run
-from flpcore.studies.running import solve_here
+from tests.solving import solve_here
 
 
 def two_markets(settings=None, edits=None, **tables):

@@ -16,9 +16,9 @@ from flpcore.studies.entry.pool import Pool
 from flpcore.studies.entry.revalue import revalue
 from flpcore.studies.entry.solve import solve
 from flpcore.studies.registry import study
-from flpcore.studies.running import solve_here
 from flpcore.views.result import result_view
 from tests.reference import reference_case
+from tests.solving import solve_here
 from tests.studies.entry.cases import boom_or_slump, cross, solved, two_markets, varied
 
 

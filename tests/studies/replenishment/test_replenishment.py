@@ -18,8 +18,8 @@ from flpcore.studies.replenishment.evaluate import audit
 from flpcore.studies.replenishment.outlook import outlook_rows, payback_years
 from flpcore.studies.replenishment.revalue import revalue
 from flpcore.studies.replenishment.view import view
-from flpcore.studies.running import solve_here
 from tests.reference import reference_case, reference_path
+from tests.solving import solve_here
 
 SETTINGS = {"study": "replenishment", "order_cost": 2, "holding_cost": 1, "trip_rate": 1}
 

@@ -10,9 +10,9 @@ from flpcore.finance.books import Funding
 from flpcore.problems import AuditError, ImpossibleError, InputError
 from flpcore.solver.run import Run
 from flpcore.studies.registry import study
-from flpcore.studies.running import solve_here
 from flpcore.studies.value.evaluate import Decisions, evaluate
 from flpcore.studies.value.network import network_of
+from tests.solving import solve_here
 
 VALUE = study("value")
 

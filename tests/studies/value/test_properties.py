@@ -8,11 +8,11 @@ import pytest
 from flpcore.case.build import case_from_frames
 from flpcore.solver.run import Run
 from flpcore.studies.registry import study
-from flpcore.studies.running import solve_here
 from flpcore.studies.value import plain
 from flpcore.studies.value.network import network_of
 from flpcore.studies.value.search.cuts import cut_at, single_cuts
 from flpcore.studies.value.search.shared_work import SharedWork
+from tests.solving import solve_here
 
 SETTINGS = [
     {},

@@ -4,10 +4,10 @@ import pytest
 from flpcore.case import arrays
 from flpcore.finance.books import Funding
 from flpcore.solver.run import Run
-from flpcore.studies.running import solve_here
 from flpcore.studies.value.evaluate import Decisions, evaluate
 from flpcore.studies.value.network import network_of
 from tests.reference import reference_case
+from tests.solving import solve_here
 
 NAMES = ["flat", "growing", "other-terms", "sequential"]
 

@@ -48,9 +48,8 @@ class Policies:
         borrowed, owed, interest = np.zeros((3, self._years, *shape))
         cash, tax_saved, shortfall, debt_before = np.zeros((4, *shape))
         fixed_assets = np.cumsum(investment - depreciation, axis=1)
-        retained = (1 - terms.payout_ratio) * (1 - terms.tax_rate)
         for year in range(self._years):
-            cash += retained * (ebit[:, [year]] - interest[year]) + depreciation[:, [year]]
+            cash += terms.retained * (ebit[:, [year]] - interest[year]) + depreciation[:, [year]]
             cash -= debt_before - owed[year]
             assets = np.maximum(cash + fixed_assets[:, [year]], 1e-300)
             loan = borrowed[year] = np.clip(
