@@ -16,7 +16,7 @@ from flpcore.plan import Plan
 from flpcore.projects.queue import Result
 from flpcore.studies.registry import study
 from flpcore.views.blocks import Chart, Format, Note, ResultView, Section, Table
-from flpcore.views.common import money, money_unit, name_by_id, quantity_unit
+from flpcore.views.common import distance_heading, money, money_unit, name_by_id, quantity_unit, when
 from flpcore.views.maps.scene import last_scene
 from flpcore.views.progress import distance_text
 from flpcore.views.settings import differences
@@ -64,10 +64,15 @@ def compare_view(entries: Entries) -> ResultView:
         measure.proof((result.plan for result in entries.values()), TODAY in entries),
     ]
     maps = {
-        f"Map of {name}, as it ends": partial(last_scene, result.case, result.plan)
+        _map_title(name, result.plan): partial(last_scene, result.case, result.plan)
         for name, result in list(drawn.items())[:_MOST_MAPS]
     }
     return ResultView(sentences, [], sections, maps=maps)
+
+
+def _map_title(name: str, plan: Plan) -> str:
+    last = plan.sites["period"].max()
+    return f"Map of {name} in {when(plan, last)}" if last > 1 else f"Map of {name}"
 
 
 def _sentences(entries: Entries) -> Iterator[str]:
@@ -137,7 +142,7 @@ def _key_figures(entries: Entries) -> list[Table]:
                 "Sites used": len(networks.used_sites(plan)),
                 "Customers served": flows["to"].nunique(),
                 "Delivered": flows["quantity"].sum(),
-                "Average distance": networks.mean_distance(case, plan),
+                distance_heading(case, "Average distance"): networks.mean_distance(case, plan),
             }
         )
         figures = [] if plan.objective is None else study(plan.study).view(case, plan).key_figures

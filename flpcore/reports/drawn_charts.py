@@ -106,7 +106,7 @@ def _series(chart: Chart, values: np.ndarray, paints: Sequence[str]) -> Drawing:
         widest = max(
             text_width(formatted(value, chart.format)) for value in values.ravel()[:_MOST_BARS_WITH_TEXT]
         )
-        labelled = chart.kind == "bars" and values.size <= _MOST_BARS_WITH_TEXT and widest <= width + 1
+        labelled = chart.kind == "bars" and values.size <= _MOST_BARS_WITH_TEXT and widest <= width - 2
         for row, column in np.argwhere(np.isfinite(values)):
             left = middles[row] - _bar_width(chart) / 2 + width * column * (chart.kind == "bars")
             end, start = ends[row, column], ends[row, column] - values[row, column]

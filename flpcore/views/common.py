@@ -6,6 +6,7 @@ import pandas as pd
 from flpcore import words
 from flpcore.case import arrays
 from flpcore.case.case import Case
+from flpcore.case.lanes import is_geographic
 from flpcore.plan import Plan
 from flpcore.views.blocks import Chart, Table
 
@@ -40,6 +41,11 @@ def money_unit(case: Case) -> str:
 
 def quantity_unit(case: Case) -> str:
     return case.setting("unit") or "units"
+
+
+def distance_heading(case: Case, heading: str = "Distance") -> str:
+    """Plane coordinates have no known unit."""
+    return f"{heading} (km)" if is_geographic(case) else heading
 
 
 def capacity_timeline(case: Case, plan: Plan, sites: pd.DataFrame | None = None) -> Chart:

@@ -13,7 +13,7 @@ from flpcore.intake.gaps.group_error import cost_per_distance, displacement, dis
 from flpcore.intake.gaps.grouping import is_grouped
 from flpcore.plan import Plan
 from flpcore.views.blocks import Note, ResultView, Section, Table
-from flpcore.views.common import label_by_period, money, name_by_id
+from flpcore.views.common import distance_heading, label_by_period, money, name_by_id
 
 _TITLE = "Original customers"
 
@@ -71,7 +71,7 @@ def _broken_rules(case: Case, rows: pd.DataFrame) -> Iterator[str]:
 
 
 def _assignment_table(case: Case, plan: Plan, rows: pd.DataFrame) -> Table:
-    labels, unit = label_by_period(plan), distance_unit(case)
+    labels = label_by_period(plan)
     shown = {"Id": rows["customer"]}
     if "name" in case.table("members"):
         shown["Customer"] = rows["customer"].map(name_by_id(members_as_customers(case), "customers"))
@@ -84,7 +84,7 @@ def _assignment_table(case: Case, plan: Plan, rows: pd.DataFrame) -> Table:
     if len(labels) > 1:
         shown |= {"From": rows["first_period"].map(labels), "Until": rows["last_period"].map(labels)}
     shown |= {"Quantity": rows["quantity"], "Share": rows["share"]}
-    shown[f"Distance ({unit})" if unit else "Distance"] = rows["distance"]
+    shown[distance_heading(case)] = rows["distance"]
     note = "What a group gets is shared by its members' demand. A customer has a row for each site that serves it."
     return Table("Site of each customer", pd.DataFrame(shown), {"Share": "percent"}, note)
 

@@ -1,7 +1,7 @@
 """How a search went."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 
 import plotly.graph_objects as go
 
@@ -47,6 +47,8 @@ def distance_text(plan: Plan) -> str | None:
 
 def convergence_figure(case: Case, history: Sequence[Progress]) -> go.Figure:
     steps = [step for step in history if step.objective is not None]
+    # A search that begins by opening nothing would squeeze all the rest into the top of the chart.
+    steps = list(dropwhile(lambda step: step.objective == 0, steps)) or steps
     times = [step.seconds for step in steps]
     series = (
         ("Best plan so far", [step.objective for step in steps], {"color": BLUE}),

@@ -205,13 +205,13 @@ def _profit(case: Case, plan: Plan) -> Iterator[Chart | Table]:
     ceilings = {
         "This plan": plan.objective,
         "Proven ceiling": plan.bound,
-        "Ceiling of the linear relaxation": summary.get("relaxation_bound"),
+        "Ceiling if sites could be partly open": summary.get("relaxation_bound"),
     }
     yield Table(
         "How much more could be earned",
         pd.DataFrame({"Figure": list(ceilings), "Profit": np.array(list(ceilings.values()), dtype=float)}),
         {"Profit": "money"},
-        "The linear relaxation lets sites be partly open. A ceiling that is missing was not worked out in this run.",
+        "The last is the model's linear relaxation. A ceiling that is missing was not worked out in this run.",
     )
 
 

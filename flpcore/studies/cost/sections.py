@@ -7,7 +7,6 @@ import pandas as pd
 
 from flpcore import words
 from flpcore.case.case import Case
-from flpcore.case.lanes import is_geographic
 from flpcore.plan import Plan
 from flpcore.views import common
 from flpcore.views.blocks import Chart, Format, Note, Section, Table
@@ -126,7 +125,7 @@ def _remark(cost: float | None, proven: bool) -> str:
 def _service(case: Case, plan: Plan) -> _Blocks:
     bands, delays, unserved = (plan.tables[name] for name in ("distance_bands", "delays", "unserved"))
     if len(bands):
-        distance = "Distance (km)" if is_geographic(case) else "Distance"
+        distance = common.distance_heading(case)
         names = list(map(_band, bands["above"], bands["up_to"]))
         shares = bands[["share"]].set_axis(names).rename(columns={"share": "Share of demand"})
         yield Chart("Demand by distance", "bars", shares, distance, "Share of demand", "percent")

@@ -9,7 +9,7 @@ from flpcore.case.case import Case
 from flpcore.plan import Plan
 from flpcore.studies.cost.sections import sections
 from flpcore.views.blocks import KeyFigure, ResultView
-from flpcore.views.common import money, name_by_id, quantity_unit, when
+from flpcore.views.common import distance_heading, money, name_by_id, quantity_unit, when
 
 _VERBS = {"opening": "open", "expansion": "expand", "contraction": "shrink", "closing": "close"}
 _MOST_PERIODS_TOLD = 4
@@ -90,7 +90,12 @@ def _key_figures(case: Case, plan: Plan) -> Iterator[KeyFigure]:
             "Cost a unit", summary["total_cost"] / summary["demand"], help="Total cost over demand."
         )
     if summary["mean_distance"] is not None:
-        yield KeyFigure("Average distance", summary["mean_distance"], "number", "Weighted by quantity.")
+        yield KeyFigure(
+            distance_heading(case, "Average distance"),
+            summary["mean_distance"],
+            "number",
+            "Weighted by quantity.",
+        )
     if summary["late_share"] is not None:
         explanation = "Of the demand of the customers who accept delay."
         yield KeyFigure("Delivered late", summary["late_share"], "percent", explanation)
