@@ -43,7 +43,7 @@ def main(
     ]
     results: list[dict] = []
     with ThreadPoolExecutor(jobs) as pool:
-        measured = pool.map(lambda one: _measure(*one, seconds), harness.every(plain, instances))
+        measured = pool.map(lambda one: _measure(one[0], one[1], seconds), harness.every(plain, instances))
         harness.print_table(_shown(result, results) for result in measured)
     harness.print_table(
         _totals(str(group), rows) for group, rows in pd.DataFrame(results).groupby("group", sort=False)
