@@ -16,6 +16,8 @@ DOUBT_NOTE = (
     f"{DOUBT_MARK} marks a difference smaller than the solves' distances from the best possible (their gaps): "
     "it may come from where they stopped."
 )
+# The solver's own tolerance: two solves of one plan can differ by this share.
+_SAME = 1e-7
 
 
 def label(case: Case) -> str:
@@ -60,7 +62,7 @@ def difference(before: Plan | None, after: Plan | None, exact_before: bool = Fal
     old, new = worth(before), worth(after)
     if before is None or after is None or old is None or new is None or before.study != after.study:
         return None
-    change = 0.0 if math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-9) else new - old
+    change = 0.0 if math.isclose(old, new, rel_tol=_SAME, abs_tol=1e-9) else new - old
     doubt = slack(after) + (0.0 if exact_before else slack(before))
     unproven = doubt > SMALLEST_GAP * (abs(old) + abs(new))
     doubtful = before is not after and abs(change) < doubt and (unproven or change != 0)
