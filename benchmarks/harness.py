@@ -100,10 +100,10 @@ def plain_outcome(case: Case, time_limit: float, gap: float, best: float) -> str
 def effort(run: Measured, case: Case) -> dict[str, str]:
     """The first plan is timed in a further solve, from the start of its worker."""
     job = StudyJob(case, DEFAULT_TIME_LIMIT, DEFAULT_GAP)
-    while not any(step.objective for step in job.history) and not job.wait(0.05):
+    while not _first_plan(job) and not job.wait(0.05):
         pass
     job.stop()
-    first = next((f"{step.seconds:.1f}" for step in job.history if step.objective), "none")
+    first = _first_plan(job) or "none"
     return {"Seconds": f"{run.seconds:.1f}", "First plan, s": first, "MB": f"{run.megabytes:.0f}"}
 
 
@@ -118,6 +118,12 @@ def print_table(rows: Iterable[Mapping[str, object]]) -> None:
             print("| " + " | ".join(row) + " |", "|" + "---|" * len(row), sep="\n")
         print("| " + " | ".join(map(str, row.values())) + " |", flush=True)
     print()
+
+
+def _first_plan(job: StudyJob) -> str | None:
+    # An objective of 0 is a plan that does nothing, unless it is a regret.
+    empty = (None,) if job.case.study == "entry" else (None, 0)
+    return next((f"{step.seconds:.1f}" for step in job.history if step.objective not in empty), None)
 
 
 def _solve_plainly(case: Case, run: Run) -> Plan | None:
