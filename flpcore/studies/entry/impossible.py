@@ -132,9 +132,9 @@ def _unservable(case: Case, network: Network, scenario: Scenario, shortage: bool
             network.site_owner == owner,
         )
         depots = sites & ~network.is_plant
-        distance = lanes(case).distance[depots & network.may_open[:, 0], :, 0]
-        if stranded := diagnosis.out_of_reach(case, demand, reached, distance):
-            yield from stranded
+        if ((demand > 0) & ~reached).any():
+            distance = lanes(case).distance[depots & network.may_open[:, 0], :, 0]
+            yield from diagnosis.out_of_reach(case, demand, reached, distance)
             continue
         whose = "our" if owner == OURS else f"{arrays.names(case, 'targets')[owner]}'s"
         tiers = {"depots": depots} | ({"plants": sites & network.is_plant} if network.is_plant.any() else {})

@@ -33,7 +33,8 @@ def slack_for(shortage: bool) -> tuple[Slack, ...]:
 def operate(network: Network, scenario: Scenario, design: Design, *, shortage: bool) -> Books | None:
     """The audited books of the design's best operation, or None if it has no solution."""
     form = Formulation(design.settled(network), [scenario], *slack_for(shortage))
-    outcome = highs.solve(relaxed(form.program(np.ones(1))), math.inf)
+    # A settled design's program holds only its open sites, so presolve costs more than it removes.
+    outcome = highs.solve(relaxed(form.program(np.ones(1))), math.inf, presolve="off")
     if outcome.status == "infeasible":
         return None
     if outcome.values is None:
