@@ -10,7 +10,7 @@ from flpcore.projects.queue import Solve
 from flpcore.resources import ASSETS
 from flpcore.solver.processes import WORKERS
 from flpcore.studies.registry import SOLVE_MODULES, study
-from flpcore.ui.bound import bound
+from flpcore.ui.bound import binding_on, bound
 from flpcore.ui.guard import guard
 from flpcore.ui.links import PAGES, address, link
 from flpcore.ui.progress import show_activity
@@ -27,7 +27,7 @@ def page(title: str, heading: str | None = None) -> Iterator[None]:
     st.set_page_config(f"{title} · Facility Planner", _LOGO, layout="wide", initial_sidebar_state=240)
     st.html(ASSETS / "style.css")
     require_login()
-    with guard(), workspace().drawing():
+    with binding_on(title), guard(), workspace().drawing():
         project = _show_menu()
         st.title(heading or title, anchor=False)
         # Always there, so that a notice does not shift, and so reset, what lies below it.

@@ -98,6 +98,25 @@ def test_two_files_and_a_transport_rate_give_a_cost_plan_and_nothing_is_stale(pa
     expect(main(page).get_by_role("spinbutton", name="Transport rate")).to_have_value("0.1")
 
 
+def test_the_study_and_the_scenario_stay_chosen_from_page_to_page(page, tmp_path):
+    steps.load(page, tmp_path, two_towns() | {"settings": settings(transport_rate=0.1)})
+    go_to(page, "Scenarios")
+    press(page, "Duplicate")
+    page.get_by_label("Name of the copy").fill("Second")
+    press(page, "Create")
+    scenario = page.locator(".st-key-project").get_by_role("combobox", name="Scenario")
+    expect(scenario).to_have_value("Second")
+    for name in ("Solve", "Scenarios", "Solve"):
+        go_to(page, name)
+        expect(main(page).get_by_role("combobox", name="Question")).to_have_value(re.compile("^Cost"))
+        expect(scenario).to_have_value("Second")
+    press(page, "Solve")
+    press(page, "See the results")
+    steps.wait_for_results(page)
+    expect(key_figure(page, "Total cost")).to_have_text("200")
+    expect(scenario).to_have_value("Second")
+
+
 @pytest.mark.thorough
 def test_scenarios_are_duplicated_forced_renamed_solved_and_deleted(page, tmp_path):
     steps.load(page, tmp_path, two_towns() | {"settings": settings(transport_rate=0.1)})
