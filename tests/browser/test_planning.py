@@ -98,12 +98,16 @@ def test_two_files_and_a_transport_rate_give_a_cost_plan_and_nothing_is_stale(pa
     expect(main(page).get_by_role("spinbutton", name="Transport rate")).to_have_value("0.1")
 
 
-def test_the_study_and_the_scenario_stay_chosen_from_page_to_page(page, tmp_path):
-    steps.load(page, tmp_path, two_towns() | {"settings": settings(transport_rate=0.1)})
+def two_towns_with_a_copy(page, folder, name):
+    steps.load(page, folder, two_towns() | {"settings": settings(transport_rate=0.1)})
     go_to(page, "Scenarios")
     press(page, "Duplicate")
-    page.get_by_label("Name of the copy").fill("Second")
+    page.get_by_label("Name of the copy").fill(name)
     press(page, "Create")
+
+
+def test_the_study_and_the_scenario_stay_chosen_from_page_to_page(page, tmp_path):
+    two_towns_with_a_copy(page, tmp_path, "Second")
     scenario = page.locator(".st-key-project").get_by_role("combobox", name="Scenario")
     expect(scenario).to_have_value("Second")
     for name in ("Solve", "Scenarios", "Solve"):
@@ -119,11 +123,7 @@ def test_the_study_and_the_scenario_stay_chosen_from_page_to_page(page, tmp_path
 
 @pytest.mark.thorough
 def test_scenarios_are_duplicated_forced_renamed_solved_and_deleted(page, tmp_path):
-    steps.load(page, tmp_path, two_towns() | {"settings": settings(transport_rate=0.1)})
-    go_to(page, "Scenarios")
-    press(page, "Duplicate")
-    page.get_by_label("Name of the copy").fill("No West")
-    press(page, "Create")
+    two_towns_with_a_copy(page, tmp_path, "No West")
     expect(main(page).get_by_role("combobox", name="Scenario")).to_have_value("No West")
     steps.open_tab(page, "Force sites")
     steps.choose(page, "Must be closed", "West")
